@@ -1,0 +1,3 @@
+from vadose.cli import main
+
+main()

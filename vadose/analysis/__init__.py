@@ -1,0 +1,1 @@
+"""Seasons, profiles, field against lab, figures and the report."""

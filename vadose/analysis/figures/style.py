@@ -1,0 +1,32 @@
+"""The look that all printed figures share."""
+
+from pathlib import Path
+
+import matplotlib as mpl
+from cycler import cycler
+from matplotlib.figure import Figure
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+
+_STYLE = {
+    "text.parse_math": False,  # a $ in a user's name stays a $
+    "axes.prop_cycle": cycler(color=COLOURS),
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "grid.color": "#e3e3e3",
+    "font.size": 9.5,
+    "legend.frameon": False,
+    "savefig.dpi": 160,
+}
+
+
+def new_figure(width_in: float = 7.0, height_in: float = 4.5) -> Figure:
+    mpl.rcParams.update(_STYLE)
+    return Figure(figsize=(width_in, height_in), layout="constrained")
+
+
+def save_figure(figure: Figure, path: Path) -> None:
+    figure.savefig(path)

@@ -1,0 +1,1 @@
+"""The service: schedule, supervision, clock, outbox senders and alerts."""

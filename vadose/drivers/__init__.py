@@ -1,0 +1,29 @@
+"""One module or package for each protocol or file layout. `base` holds the interface."""
+
+from difflib import get_close_matches
+from importlib import import_module
+from pathlib import Path
+from pkgutil import iter_modules
+
+from vadose.site.settings import Site, read_site
+from vadose.site.sources import Source
+
+
+def driver_names() -> list[str]:
+    """Modules that begin with an underscore hold what several drivers share."""
+    return [m.name for m in iter_modules(__path__) if m.name != "base" and not m.name.startswith("_")]
+
+
+def source_type(driver: object) -> type[Source]:
+    names = driver_names()
+    if driver not in names:
+        choices = get_close_matches(str(driver).lower(), names, 1) or names
+        problem = "driver is required" if driver is None else f"unknown driver {driver!r}"
+        raise ValueError(f"{problem}; did you mean {' or '.join(choices)}?")
+    settings: type[Source] = import_module(f"{__name__}.{driver}").Settings
+    return settings
+
+
+def load_site(folder: Path) -> Site:
+    """A site, with each source's settings checked by its own driver."""
+    return read_site(folder, source_type)

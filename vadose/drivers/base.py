@@ -1,0 +1,89 @@
+"""The driver interface. A driver yields raw readings and knows no store.
+
+A driver is a module or package in `vadose.drivers` with a class `Settings` that extends one of the
+three kinds of source below. Import slow libraries inside methods: every command loads the settings.
+"""
+
+from abc import abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Protocol
+
+from vadose.site.base import Duration
+from vadose.site.readings import Batch, Reading
+from vadose.site.settings import Site
+from vadose.site.sources import Source
+
+
+@dataclass(frozen=True)
+class Poll:
+    """What one poll gave. One silent sensor is a problem, and the others' readings still count."""
+
+    readings: list[Reading]
+    problems: list[str] = field(default_factory=list)
+
+
+class Poller(Protocol):
+    def poll(self) -> Poll:
+        """Measure now, in bounded time. Raises InstrumentError when the port itself fails."""
+
+    def close(self) -> None: ...
+
+
+class PolledSource(Source):
+    """An instrument that is asked on a schedule."""
+
+    every: Duration = 900.0
+
+    @abstractmethod
+    def connect(self, site: Site) -> Poller:
+        """Open the port, or raise InstrumentError. After any failure the service closes and connects anew."""
+
+
+class FileSource(Source):
+    """Files that are imported, or dropped into an inbox."""
+
+    inbox: str | None = None
+    every: Duration = 10.0
+
+    @abstractmethod
+    def read(
+        self, path: Path, site: Site, resume: str | None = None, growing: bool = False
+    ) -> Iterator[Batch]:
+        """Yield the file in stretches, or raise InputError.
+
+        `resume` comes from an earlier Batch of this path; it is ignored unless the file has only grown since.
+        With `growing`, a writer may still be at work, so a last line without its line end is left for later.
+        """
+
+    def recognises(self, path: Path) -> bool:
+        """Whether the file has this source's layout and columns, so that `import` needs no --source."""
+        return False
+
+
+class Sink(Protocol):
+    """Where a listener delivers. A call returns once its work is committed, and raises if it is not."""
+
+    def store(self, readings: list[Reading]) -> None: ...
+
+    def set_aside(self, payload: bytes, cause: str) -> None: ...
+
+    def state(self, problem: str | None) -> None:
+        """Report a lost connection, or None once it is back."""
+
+
+class Listener(Protocol):
+    def close(self) -> None: ...
+
+
+class PushedSource(Source):
+    """A sender that delivers when it likes."""
+
+    @abstractmethod
+    def listen(self, site: Site, sink: Sink) -> Listener:
+        """Start to receive in the background, reconnecting for as long as it takes."""
+
+    @abstractmethod
+    def probe(self, site: Site) -> None:
+        """Try the connection without taking any message. Raises InstrumentError."""

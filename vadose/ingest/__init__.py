@@ -1,0 +1,1 @@
+"""The one way from a driver into the store."""

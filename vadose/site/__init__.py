@@ -1,0 +1,1 @@
+"""Settings, and the plain types that every part shares."""

@@ -1,0 +1,187 @@
+"""`site.toml`: the whole of it, and how it is read."""
+
+import re
+import tomllib
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date, tzinfo
+from pathlib import Path
+from typing import Any, Self
+
+from pydantic import Field, ValidationError, field_validator, model_validator
+
+from vadose.errors import SettingsError
+from vadose.site.base import Name, Period, Section, Zone, parse_zone
+from vadose.site.services import DashboardSettings, InfluxSettings, JobSettings
+from vadose.site.soils import SoilSettings
+from vadose.site.sources import Exclusion, Source
+
+SETTINGS_FILE = "site.toml"
+STORE_FILE = "vadose.db"
+
+
+class SiteSettings(Section):
+    name: Name
+    timezone: Zone
+    altitude_m: float | None = Field(None, ge=-500, le=6000)
+    simulated: bool = False  # every page, figure and export then says so
+    exclude: tuple[Exclusion, ...] = ()
+
+
+class Calibration(Period):
+    """SF = a * theta**b + c, theta in percent, for a range of depths and dates."""
+
+    a: float = Field(gt=0)
+    b: float = Field(gt=0)
+    c: float = 0.0
+    top_m: float = Field(0.0, ge=0)
+    bottom_m: float | None = None
+    theta_range: tuple[float, float] | None = None  # the water contents that the samples covered
+
+
+class Settings(Section):
+    site: SiteSettings
+    seasons: dict[Name, str] = Field(default_factory=dict)
+    calibrations: dict[Name, tuple[Calibration, ...]] = Field(default_factory=dict)
+    sources: Sequence[Source] = ()
+    soils: tuple[SoilSettings, ...] = ()
+    influxdb: InfluxSettings | None = None
+    dashboard: DashboardSettings = Field(default_factory=DashboardSettings)
+    jobs: JobSettings = Field(default_factory=JobSettings)
+
+    @field_validator("calibrations", mode="before")
+    @classmethod
+    def _one_or_many(cls, tables: Any) -> Any:
+        if not isinstance(tables, dict):
+            return tables
+        return {name: [table] if isinstance(table, dict) else table for name, table in tables.items()}
+
+    @field_validator("seasons")
+    @classmethod
+    def _first_days(cls, seasons: dict[str, str]) -> dict[str, str]:
+        for name, day in seasons.items():
+            try:
+                date.fromisoformat(f"2001-{day}" if re.fullmatch(r"\d\d-\d\d", day) else "")
+            except ValueError:
+                raise ValueError(f'{name} = "{day}" is not a month and day such as "06-01"') from None
+        _refuse_repeats("seasons begin on", seasons.values())
+        return seasons
+
+    @model_validator(mode="after")
+    def _references_hold(self) -> Self:
+        channels = [channel for source in self.sources for channel in source.channels]
+        _refuse_repeats("sources are named", (source.name for source in self.sources))
+        _refuse_repeats("channels are named", (channel.name for channel in channels))
+        _refuse_repeats("soils are named", (soil.name for soil in self.soils))
+        users = [(user.name, user.calibration) for user in self.sources]
+        for user, names in users + [(channel.name, channel.calibration) for channel in channels]:
+            for name in [names] if isinstance(names, str) else names or ():
+                if name not in self.calibrations:
+                    raise ValueError(
+                        f"{user} uses calibration {name!r}, but there is no [calibrations.{name}]"
+                    )
+        quantities = {channel.name: channel.quantity for channel in channels}
+        for channel in channels:
+            links = [(correction.barometer, "air_pressure") for correction in channel.corrections]
+            for other, quantity in [*links, (channel.temperature, "temperature")]:
+                if other is not None and quantities.get(other) != quantity:
+                    raise ValueError(
+                        f"{channel.name} refers to {other!r}, which is not a channel of {quantity}"
+                    )
+        return self
+
+
+def _refuse_repeats(what: str, names: Iterable[str]) -> None:
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise ValueError(f"{count} {what} {name!r}; each needs its own")
+
+
+@dataclass(frozen=True)
+class Site:
+    """A site's folder with its validated settings."""
+
+    folder: Path
+    settings: Settings
+
+    @property
+    def name(self) -> str:
+        return self.settings.site.name
+
+    @property
+    def zone(self) -> tzinfo:
+        return parse_zone(self.settings.site.timezone)
+
+    @property
+    def store_path(self) -> Path:
+        return self.folder / STORE_FILE
+
+    def zone_of(self, source: Source) -> tzinfo:
+        return parse_zone(source.timezone) if source.timezone else self.zone
+
+
+def read_site(folder: Path, source_type: Callable[[object], type[Source]]) -> Site:
+    """Read and check `site.toml`. `source_type` gives a driver's settings class, or raises ValueError."""
+    path = folder / SETTINGS_FILE
+    data = _read_toml(path)
+    problems: list[str] = []
+    sources = []
+    tables = data.get("sources", [])
+    if not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
+        raise SettingsError(f"{path}: begin each source with [[sources]], in double brackets")
+    for index, table in enumerate(tables):
+        try:
+            sources.append(source_type(table.get("driver")).model_validate(table))
+        except ValidationError as error:
+            problems += _explain(error, data, ("sources", index))
+        except ValueError as error:
+            problems.append(f"{_place(data, ('sources', index))}: {error}")
+    try:
+        settings = Settings.model_validate(data | {"sources": [] if problems else sources})
+    except ValidationError as error:
+        problems += _explain(error, data, ())
+    if problems:
+        raise SettingsError("\n".join(f"{path}: {problem}" for problem in problems))
+    return Site(folder.resolve(), settings)
+
+
+def _read_toml(path: Path) -> dict[str, Any]:
+    try:
+        content = path.read_bytes()
+    except (FileNotFoundError, NotADirectoryError):
+        raise SettingsError(
+            f"there is no {SETTINGS_FILE} in {path.parent.resolve()}. Run `vadose init`, or give --site DIR"
+        ) from None
+    try:
+        # Notepad offers UTF-16 and puts a mark before UTF-8.
+        text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    except UnicodeError:
+        text = content.decode("cp1252", "replace")
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        hint = " Write a Windows path with / or in single quotes." if "\\" in text else ""
+        raise SettingsError(f"{path}: {error}.{hint}") from None
+
+
+def _explain(error: ValidationError, data: object, prefix: tuple[str | int, ...]) -> list[str]:
+    lines = []
+    for problem in error.errors():
+        where = _place(data, prefix + problem["loc"])
+        cause = "this key is required" if problem["type"] == "missing" else problem["msg"]
+        lines.append(f"{where}: " * bool(where) + cause.removeprefix("Value error, "))
+    return lines
+
+
+def _place(data: Any, location: tuple[str | int, ...]) -> str:
+    """A path such as sources[nest].channels[t140].unit, by name where an entry has one."""
+    text = ""
+    for step in location:
+        if isinstance(step, str):
+            data = data.get(step) if isinstance(data, dict) else None
+            text += f".{step}"
+        elif isinstance(data, list) and step < len(data):
+            data = data[step]
+            text += f"[{data.get('name', step + 1) if isinstance(data, dict) else step + 1}]"
+    return text.removeprefix(".")

@@ -1,0 +1,1 @@
+"""Soil mechanics and soil physics as pure functions."""
