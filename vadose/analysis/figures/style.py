@@ -1,6 +1,7 @@
 """The look that all printed figures share."""
 
 from pathlib import Path
+from typing import Any
 
 import matplotlib as mpl
 from cycler import cycler
@@ -9,7 +10,7 @@ from matplotlib.figure import Figure
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 
-_STYLE = {
+_STYLE: Any = {
     "text.parse_math": False,  # a $ in a user's name stays a $
     "axes.prop_cycle": cycler(color=COLOURS),
     "axes.grid": True,
