@@ -13,7 +13,19 @@ from vadose.cli import options
 from vadose.errors import VadoseError
 
 # Each module has `register(app)`. The order is that of the help page.
-_MODULES = ("setup", "service", "record", "analysis", "curves", "lab", "scan", "grafana")
+_MODULES = (
+    "setup",
+    "demo",
+    "service",
+    "imports",
+    "record",
+    "analysis",
+    "ground",
+    "curves",
+    "lab",
+    "scan",
+    "grafana",
+)
 
 app = typer.Typer(
     help="Log soil suction and water content, build seasonal profiles, and compare them with lab curves.",

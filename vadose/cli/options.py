@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable
+from contextlib import AbstractContextManager
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from vadose.site.settings import Site
+    from vadose.store.database import Store
     from vadose.tables.sheet import Sheet
 
 
@@ -37,6 +39,14 @@ OutputOption = Annotated[
     ),
 ]
 
+StationOption = Annotated[str | None, typer.Option("--station", metavar="NAME", help="Only this station.")]
+FromOption = Annotated[
+    str | None, typer.Option("--from", metavar="DATE", help="The first day, as 2024-06-01.")
+]
+ToOption = Annotated[
+    str | None, typer.Option("--to", metavar="DATE", help="The last day, which counts whole.")
+]
+
 default_site = Path()  # --site may also stand before the command
 
 
@@ -44,6 +54,15 @@ def site_at(folder: Path | None) -> Site:
     from vadose.drivers import load_site
 
     return load_site(folder or default_site)
+
+
+def record_of(site: Site) -> AbstractContextManager[Store]:
+    """The site's store, brought in step with its settings."""
+    from vadose.ingest.upkeep import open_record
+
+    if site.settings.site.simulated:
+        say("This site's data are simulated.")
+    return open_record(site, lambda: say("Applying the changed settings to past readings..."))
 
 
 def say(message: str) -> None:

@@ -5,6 +5,7 @@ from importlib import import_module
 from pathlib import Path
 from pkgutil import iter_modules
 
+from vadose.site.resolve import resolve_channels
 from vadose.site.settings import Site, read_site
 from vadose.site.sources import Source
 
@@ -26,4 +27,6 @@ def source_type(driver: object) -> type[Source]:
 
 def load_site(folder: Path) -> Site:
     """A site, with each source's settings checked by its own driver."""
-    return read_site(folder, source_type)
+    site = read_site(folder, source_type)
+    resolve_channels(site)  # some mistakes show only here
+    return site

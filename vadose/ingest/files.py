@@ -1,0 +1,134 @@
+"""Import a file through its source's driver."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from vadose.drivers.base import FileSource
+from vadose.errors import InputError
+from vadose.ingest.match import CONFLICT, CROWDED, KNOWN, NEW, Repeats
+from vadose.ingest.summary import Summary
+from vadose.ingest.upkeep import apply_settings, settle
+from vadose.ingest.write import Arrival, Outcome, write
+from vadose.site.channel import Channel
+from vadose.site.flags import GOOD_BELOW, Flag, flag_names
+from vadose.site.readings import Batch, Series
+from vadose.site.settings import Site
+from vadose.store import readings
+from vadose.store.channels import load_channels
+from vadose.store.database import Store
+
+
+class UnknownFileError(InputError):
+    """No source of the site reads this file."""
+
+
+def choose_source(site: Site, path: Path, name: str | None = None) -> FileSource:
+    """The named source, or else the only one that can be meant."""
+    sources = [source for source in site.settings.sources if isinstance(source, FileSource)]
+    names = ", ".join(source.name for source in sources) or "none"
+    if name is not None:
+        for source in sources:
+            if source.name == name:
+                return source
+        raise InputError(f"site.toml has no source {name!r} that reads files. Those that do: {names}")
+    fitting = [source for source in sources if source.recognises(path)]
+    at_home = [s for s in fitting if s.inbox and (site.folder / s.inbox).resolve() == path.resolve().parent]
+    if len(fitting := at_home or fitting) == 1:
+        return fitting[0]
+    if fitting:
+        names = " or ".join(source.name for source in fitting)
+        raise InputError(f"{path} could belong to {names}. Say which with --source")
+    if len(sources) == 1:
+        try:  # its driver can say what is wrong with the file
+            next(sources[0].read(path, site), None)
+        except InputError as error:
+            raise UnknownFileError(str(error)) from error
+        return sources[0]
+    raise UnknownFileError(f"{path} fits no source in site.toml. Sources that read files: {names}")
+
+
+def import_file(
+    store: Store,
+    site: Site,
+    source: FileSource,
+    path: Path,
+    *,
+    resume: str | None = None,
+    growing: bool = False,
+    progress: Callable[[float], object] = lambda share: None,
+) -> Summary:
+    """Store a file's readings, a stretch at a time. After an interruption, importing it again adds the rest."""
+    summary = Summary(path.name, source.name, resume=resume)
+    channels = load_channels(store)
+    before = {name: readings.extent(store, key) for name, key in channels.ids.items()}
+    for batch in source.read(path, site, resume, growing):
+        if any(found.name not in channels.ids for found in batch.found):
+            apply_settings(store, site, [(source.name, found) for found in batch.found])
+            channels = load_channels(store)
+        arrivals = [
+            Arrival(
+                s.channel, s.times_s, s.raw, _repeats(batch, s, before.get(s.channel)), reported=s.reported
+            )
+            for s in batch.series
+        ]
+        for series, outcome in zip(batch.series, write(store, arrivals), strict=True):
+            _count(summary, series, outcome)
+            if doubt := _doubt(channels.by_id[channels.ids[series.channel]], outcome):
+                summary.note(doubt)
+        for skip in batch.skipped:
+            summary.blame("skipped", skip.cause, 1, [skip.row])
+        for note in batch.notes:
+            summary.note(note)
+        summary.skipped += len(batch.skipped)
+        summary.missing += batch.missing
+        summary.resume = batch.resume or summary.resume
+        progress(batch.progress)
+    settle(store)
+    return summary
+
+
+def _repeats(batch: Batch, series: Series, before: tuple[int, int] | None) -> Repeats:
+    if batch.swipes:
+        return Repeats.SWIPE
+    # A file cannot conflict with its own earlier stretches.
+    overlaps = (
+        before and ((series.times_s >= before[0] // 1000) & (series.times_s <= before[1] // 1000)).any()
+    )
+    return Repeats.CONFLICT if overlaps else Repeats.READING
+
+
+def _count(summary: Summary, series: Series, outcome: Outcome) -> None:
+    new, name = outcome.verdict == NEW, series.channel
+    summary.new += int(new.sum())
+    summary.known += int((outcome.verdict == KNOWN).sum())
+    if len(rows := series.rows[outcome.verdict == CONFLICT]):
+        summary.conflicting += len(rows)
+        cause = f"{name} has another value for that time, which stands; this one is kept, flagged conflict"
+        summary.blame("conflicting", cause, len(rows), map(int, rows))
+    if len(rows := series.rows[outcome.verdict == CROWDED]):
+        summary.skipped += len(rows)
+        summary.blame("skipped", f"{name} has 1,000 readings in that second", len(rows), map(int, rows))
+    flagged = new & (outcome.flags >= GOOD_BELOW)
+    summary.flagged += int(flagged.sum())
+    for flags in np.unique(outcome.flags[flagged]).tolist():
+        rows = series.rows[flagged & (outcome.flags == flags)]
+        summary.blame("flagged", f"{name}: {flag_names(flags)}", len(rows), map(int, rows))
+    if (new & (outcome.time_ms % 1000 != 0)).any():
+        summary.note(f"{name}: some times occur more than once in the file; each differing value is kept")
+
+
+def _doubt(channel: Channel, outcome: Outcome) -> str | None:
+    """A hint where the values as a whole suggest a wrong setting. Mending it corrects them."""
+    value = outcome.value[np.isfinite(outcome.value)]
+    if channel.quantity == "suction" and len(value) >= 3 and np.mean(value < 0) > 0.8:
+        sign = "positive" if channel.negative else "negative"
+        return (
+            f'{channel.name}: nearly all is pore pressure, not suction. If that is wrong, set sign = "{sign}"'
+        )
+    if channel.quantity == "water_content" and channel.unit == "%" and len(value) >= 3 and value.max() <= 1:
+        return f'{channel.name}: no water content is above 1 %. If these are fractions, set unit = "m3/m3"'
+    if channel.unit == "SF" and (outcome.flags & (Flag.NO_VALUE | Flag.OUT_OF_RANGE) == Flag.NO_VALUE).any():
+        return f"{channel.name}: no calibration covers this depth or these dates. SF is kept until one does"
+    return None

@@ -1,0 +1,169 @@
+"""Opening the store, and its transactions."""
+
+import json
+import os
+import sqlite3
+import time
+import uuid
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+from vadose.errors import StoreError
+from vadose.store import schema
+
+LOCK_WAIT_S = 120
+
+
+class Store:
+    """One connection, for one thread at a time. Used in `with`, it turns SQLite's errors into StoreError."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        try:
+            if not path.exists():
+                _create(path)
+            if path.stat().st_size == 0:  # SQLite would take it for a new store and discard its log
+                raise _damaged(path, "the file is empty")
+            self.db = sqlite3.connect(path, LOCK_WAIT_S, isolation_level=None, check_same_thread=False)
+        except sqlite3.Error as error:
+            raise explain(path, error) from error
+        try:
+            self.db.execute("PRAGMA synchronous = FULL")
+            self.db.execute("PRAGMA fullfsync = ON")  # macOS flushes the drive only when asked
+            self.db.execute("PRAGMA journal_size_limit = 8000000")
+            self._migrate()
+        except BaseException as error:
+            self.__exit__(None, error, None)
+            raise
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _type: object, error: BaseException | None, _trace: object) -> None:
+        self.close()
+        if isinstance(error, sqlite3.Error):
+            raise explain(self.path, error) from error
+
+    def close(self) -> None:
+        self.db.close()
+
+    @contextmanager
+    def transaction(self) -> Iterator[None]:
+        """All or nothing, and on the disk when the block ends. Inside another, it is part of that one."""
+        if self.db.in_transaction:
+            yield
+            return
+        try:
+            self._lock()
+            try:
+                yield
+                self.db.execute("COMMIT")
+            finally:
+                if self.db.in_transaction:
+                    self.db.execute("ROLLBACK")
+        except sqlite3.Error as error:
+            raise explain(self.path, error) from error
+
+    def get(self, key: str, default: Any = None) -> Any:
+        """A small piece of state that outlives the process, as it was `put`."""
+        row = self.db.execute("SELECT value FROM state WHERE key = ?", (key,)).fetchone()
+        return json.loads(row[0]) if row else default
+
+    def put(self, key: str, value: object) -> None:
+        with self.transaction():
+            self.db.execute("INSERT OR REPLACE INTO state VALUES (?, ?)", (key, json.dumps(value)))
+
+    def copy_to(self, path: Path) -> None:
+        """A consistent copy, even while others write."""
+        with closing(sqlite3.connect(path)) as copy:
+            self.db.backup(copy)
+
+    def _lock(self) -> None:
+        # SQLite's own wait sleeps up to 0.1 s at a time, and would miss the gaps that a long job leaves.
+        deadline = time.monotonic() + LOCK_WAIT_S
+        self.db.execute("PRAGMA busy_timeout = 2")
+        try:
+            while not self.db.in_transaction:
+                try:
+                    self.db.execute("BEGIN IMMEDIATE")
+                except sqlite3.OperationalError as error:
+                    if error.sqlite_errorcode & 0xFF != sqlite3.SQLITE_BUSY or time.monotonic() > deadline:
+                        raise
+                    time.sleep(0.001)
+        finally:
+            self.db.execute(f"PRAGMA busy_timeout = {LOCK_WAIT_S * 1000}")
+
+    def _migrate(self) -> None:
+        if self.db.execute("PRAGMA application_id").fetchone()[0] != schema.APPLICATION_ID:
+            raise _damaged(self.path, "it is not a vadose store")
+        version, newest = _version(self.db), len(schema.MIGRATIONS)
+        if version > newest:
+            raise StoreError(
+                f"{self.path} has format {version}, newer than this vadose can read ({newest}). "
+                "Upgrade vadose. The store is untouched."
+            )
+        if version < newest:
+            with self.transaction():
+                _upgrade(self.db)
+
+
+def _version(db: sqlite3.Connection) -> int:
+    return int(db.execute("PRAGMA user_version").fetchone()[0])
+
+
+def _upgrade(db: sqlite3.Connection) -> None:
+    """Inside a transaction, so statement by statement: `executescript` would commit."""
+    for script in schema.MIGRATIONS[_version(db) :]:
+        statement = ""
+        for line in script.splitlines(keepends=True):
+            statement += line
+            if sqlite3.complete_statement(statement):
+                db.execute(statement)
+                statement = ""
+    db.execute(f"PRAGMA user_version = {len(schema.MIGRATIONS)}")
+
+
+def _create(path: Path) -> None:
+    """Build the store under another name first, so that a power cut leaves none or a whole one."""
+    log = Path(f"{path}-wal")
+    if log.exists() and not path.exists():
+        raise StoreError(
+            f"{path} is missing, but {log.name} is there. Put the store back, or move {log.name} away."
+        )
+    draft = path.with_name(f".{path.name}.{uuid.uuid4().hex}")
+    try:
+        with closing(sqlite3.connect(draft, isolation_level=None)) as db:
+            db.execute("BEGIN")
+            db.execute(f"PRAGMA application_id = {schema.APPLICATION_ID}")
+            _upgrade(db)
+            db.execute("COMMIT")
+            db.execute("PRAGMA journal_mode = WAL")
+        try:
+            os.link(draft, path)  # unlike a rename, it never replaces a store made meanwhile
+        except OSError:
+            if not path.exists():  # a FAT drive has no links
+                draft.rename(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _damaged(path: Path, cause: str) -> StoreError:
+    return StoreError(
+        f"{path} is damaged ({cause}). It is left as it is. "
+        "`vadose restore` sets it aside and brings back the newest backup."
+    )
+
+
+def explain(path: Path, error: sqlite3.Error) -> StoreError:
+    code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+        return _damaged(path, str(error))
+    if code in (sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR):
+        return StoreError(f"{path}: the disk is full or failing ({error}). What was stored before is safe.")
+    if code == sqlite3.SQLITE_BUSY:
+        return StoreError(f"{path} is locked by another program. Close that program and try again.")
+    if code in (sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN):
+        return StoreError(f"{path} cannot be written ({error}). Check who owns the site's folder.")
+    return StoreError(f"{path}: {error}")
