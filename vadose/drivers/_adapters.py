@@ -8,7 +8,7 @@ from pathlib import Path
 
 from vadose.errors import InstrumentError
 
-BY_ID = Path("/dev/serial/by-id")
+LINKS = Path("/dev/serial")
 
 
 @dataclass(frozen=True)
@@ -30,11 +30,13 @@ class Adapter:
         own_number = bool((self.serial_number or "").strip("0")) and self.serial_number != "0001"
         return own_number and sum(map(self.looks_like, among)) == 1
 
-    def lasting_name(self, among: list[Adapter]) -> str:
-        """A name that survives a restart, where the system offers one."""
-        folder = BY_ID if self.is_unique(among) else BY_ID.with_name("by-path")
-        links = (str(link) for link in sorted(folder.glob("*")) if os.path.realpath(link) == self.device)
-        return next(links, self.device)
+    def settings(self, among: list[Adapter]) -> dict[str, object]:
+        """The keys that name this adapter even after a restart, as far as the system allows."""
+        unique = self.is_unique(among)
+        for link in sorted((LINKS / ("by-id" if unique else "by-path")).glob("*")):
+            if os.path.realpath(link) == self.device:
+                return {"port": str(link)}
+        return {"port": self.device} | ({"usb_serial": self.serial_number} if unique else {})
 
 
 def list_adapters() -> list[Adapter]:

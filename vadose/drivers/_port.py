@@ -22,6 +22,7 @@ from vadose.site.settings import Site
 
 _TICK_S = 0.05  # pyserial sets the whole port up again when its timeout changes, so it never does
 _WRITE_TIMEOUT_S = 2.0
+_REPLY_S = 0.3  # from the first byte of a reply to its last
 _LONGEST_LINE = 4096
 
 Ascii = Annotated[str, Field(pattern=r"^[\x00-\x7f]*$", max_length=200)]
@@ -132,6 +133,15 @@ class Port:
         while time.monotonic() < deadline:
             self._receive()
 
+    def settle(self, repeats: int, asked_at: float) -> None:
+        """Wait out replies to a question that was repeated. Each may take as long as the first did."""
+        delay_s = time.monotonic() - asked_at
+        for _ in range(repeats):
+            self._pending = b""
+            if not self.read(1, time.monotonic() + delay_s + _REPLY_S):
+                return
+            self.wait_until(time.monotonic() + _REPLY_S)
+
     def read(self, size: int, deadline: float) -> bytes:
         """`size` bytes, or fewer once the monotonic deadline has passed."""
         while len(self._pending) < size and time.monotonic() < deadline:
@@ -149,6 +159,11 @@ class Port:
             else:
                 time.sleep(min(left_s, 0.002))  # a read could overrun by a whole tick
         return self._pending
+
+    def skip_line(self, deadline: float) -> None:
+        """Drop all up to the next line end."""
+        while self.read(1, deadline) not in (b"", b"\r", b"\n") and time.monotonic() < deadline:
+            pass
 
     def read_line(self, deadline: float) -> bytes | None:
         """The next whole line that is not empty, without its end, or None at the monotonic deadline."""

@@ -32,6 +32,7 @@ class Sensor:
         return self.outputs.index(output) + 1 if output else None
 
 
+# Recalled, not read in a manual. They lie inside the range of a TEROS 21, so only exact matches count.
 _METER_CODES = (-9999.0, -9992.0, -9991.0)
 _CELSIUS = Output("temperature", "°C")
 _DIELECTRIC = Sensor((Output("suction", "kPa", "negative", (0, 100_000)), _CELSIUS), _METER_CODES)
@@ -46,6 +47,7 @@ SENSORS = {
     "tensiometer": Sensor((Output("suction", None, range=(-100, 100)),), water_filled=True),
     "teros21": _DIELECTRIC,
     "teros22": _DIELECTRIC,
+    "mps2": _DIELECTRIC,
     "mps6": _DIELECTRIC,
     "teros31": _meter_tensiometer(150),
     "teros32": _meter_tensiometer(100),

@@ -66,6 +66,7 @@ class Bus:
     def __init__(self, port: Port, settings: BusSettings) -> None:
         self._port = port
         self._settings = settings
+        self.garbled = 0  # damaged replies, as when two sensors answer at once
 
     def present(self, address: str) -> bool:
         try:
@@ -136,10 +137,11 @@ class Bus:
                     result = parse(protocol.after_address(text, address))
                 except BadReply as error:
                     cause = str(error)
+                    self.garbled += text.startswith(address) or not (text.isascii() and text.isprintable())
                     deadline = min(deadline, time.monotonic() + _LINGER_S)
                     continue
-                if attempt and settle:
-                    self._settle(attempt, time.monotonic() - began)
+                if settle:  # a late reply to D0 would pass for the reply to D1
+                    self._port.settle(attempt, began)
                 return result
         raise BadReply(f"{command} failed: {cause}")
 
@@ -148,12 +150,6 @@ class Bus:
         sent = self._wire(command)
         deadline = time.monotonic() + len(sent) * 10 / self._settings.baud + _WAKE_S / 2
         return bool(self._port.peek(deadline).lstrip(b"\0").removeprefix(sent))
-
-    def _settle(self, extra_commands: int, delay_s: float) -> None:
-        """Wait out replies to repeated commands: a late one to D0 would pass for the reply to D1."""
-        for _ in range(extra_commands):
-            if self._port.read_line(time.monotonic() + delay_s + _LINGER_S) is None:
-                return
 
     def _wire(self, command: str) -> bytes:
         return f"{self._settings.prefix}{command}{self._settings.terminator}".encode()
@@ -166,7 +162,7 @@ class Bus:
 
     def _clean(self, line: bytes, command: str) -> str:
         """A line without the echo of the command, and without what the adapter adds."""
-        text = line.decode("latin-1").strip("\0 ")
+        text = line.decode("latin-1").lstrip("\0 ").rstrip(" ")
         if command:
             text = text.rpartition(command)[2].lstrip("\0 ")
         return text.removeprefix(self._settings.reply_prefix.strip()).lstrip(" ")

@@ -1,0 +1,233 @@
+"""A lasting subscription that commits each message before it acknowledges it."""
+
+from __future__ import annotations
+
+import hashlib
+import secrets
+import socket
+import sqlite3
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING
+
+from paho.mqtt.client import Client, ConnectFlags, MQTTMessage
+from paho.mqtt.reasoncodes import ReasonCode
+
+from vadose.drivers._broker import make_client
+from vadose.drivers.base import Sink
+from vadose.drivers.mqtt.payload import LARGEST_BYTES, Content
+from vadose.drivers.mqtt.receipts import Receipts, receipt
+from vadose.errors import InstrumentError, StoreError
+from vadose.site.flags import Flag
+from vadose.site.readings import Reading
+from vadose.site.settings import Site
+
+if TYPE_CHECKING:
+    from vadose.drivers.mqtt import Settings
+
+_ANSWER_S = 10.0
+_LONGEST_PAUSE_S = 30.0
+_LATE_S = 120.0  # a message without a time that may have waited longer has no known time
+_FUTURE_S = 86_400
+_TRIES = 3
+
+
+def _connect(client: Client) -> ConnectFlags:
+    """One try, up to the broker's answer."""
+    answers: list[tuple[ConnectFlags, ReasonCode]] = []
+    client.on_connect = lambda _client, _data, flags, reason, _more: answers.append((flags, reason))
+    try:
+        client.reconnect()
+    except OSError as error:
+        raise InstrumentError(f"cannot be reached ({error})") from None
+    deadline = time.monotonic() + _ANSWER_S
+    while not answers and time.monotonic() < deadline and not client.loop(0.2):
+        pass
+    if not answers:
+        raise InstrumentError("does not answer as an MQTT broker; check port and tls")
+    flags, reason = answers[0]
+    if reason.is_failure:
+        raise InstrumentError(f"refused the connection ({reason}); check username and password")
+    return flags
+
+
+def _named(source: Settings, error: Exception) -> str:
+    return f"broker {source.host}:{source.port}: {error}"
+
+
+def probe(source: Settings, site: Site) -> None:
+    # Under a name of its own, or the broker would hand it the service's session.
+    client = make_client(source, site.folder, f"vadose{secrets.token_hex(8)}")
+    try:
+        _connect(client)
+    except InstrumentError as error:
+        raise InstrumentError(_named(source, error)) from None
+    finally:
+        client.disconnect()
+
+
+class _Stopped(Exception):
+    """The listener was closed while a message was still not committed."""
+
+
+class Subscriber:
+    """One thread does everything, so while the store fails, messages wait at the broker and not in memory."""
+
+    def __init__(self, source: Settings, site: Site, sink: Sink) -> None:
+        self._source, self._sink, self._zone = source, sink, site.zone_of(source)
+        owner = f"{socket.gethostname()} {site.folder} {source.name}"
+        digest = hashlib.sha256(owner.encode(errors="replace")).hexdigest()[:16]
+        self._receipts = Receipts(site.folder / f".mqtt-{digest}")
+        self._client = make_client(
+            source, site.folder, source.client_id or f"vadose{digest}", persistent=True
+        )
+        self._client.manual_ack_set(True)
+        self._inbox: list[MQTTMessage] = []
+        self._answers: list[list[ReasonCode]] = []
+        self._client.on_message = lambda _client, _data, message: self._inbox.append(message)
+        self._client.on_subscribe = self._client.on_unsubscribe = lambda _client, _data, _id, reasons, _more: (
+            self._answers.append(reasons)
+        )
+        self._resumed = False
+        self._refusal: str | None = None
+        self._current_at = 0.0  # when nothing was last known to wait at the broker; wall time, to see sleep
+        self._pause_s = 1.0
+        self._stop = threading.Event()
+        self._thread = threading.Thread(target=self._run, name=f"mqtt-{source.name}", daemon=True)
+        self._thread.start()
+
+    def close(self) -> None:
+        self._stop.set()
+        self._thread.join(_ANSWER_S)
+
+    def _run(self) -> None:
+        while not self._stop.is_set():
+            try:
+                self._session()
+            except _Stopped:
+                pass
+            except Exception as error:  # whatever it is, a season of readings depends on trying again
+                self._report(_named(self._source, error))
+            with suppress(Exception):
+                self._client.disconnect()
+            self._stop.wait(self._pause_s)
+            self._pause_s = min(2 * self._pause_s, _LONGEST_PAUSE_S)
+
+    def _session(self) -> None:
+        self._inbox.clear()
+        self._answers.clear()
+        self._resumed = _connect(self._client).session_present
+        if not self._resumed:
+            self._receipts.clear()
+            self._current_at = time.time()
+        topics = self._source.topics
+        self._client.subscribe([(topic, 1) for topic in topics])
+        reasons, _ = self._await_answer()
+        refused = [topic for topic, reason in zip(topics, reasons, strict=True) if reason.is_failure]
+        self._refusal = f"the broker refuses a subscription to {', '.join(refused)}" if refused else None
+        self._catch_up()
+        self._report(self._refusal)
+        self._pause_s = 1.0
+        while True:
+            self._step()
+            if self._behind():
+                self._catch_up()
+            self._current_at = time.time()
+
+    def _behind(self) -> bool:
+        return abs(time.time() - self._current_at) > _LATE_S
+
+    def _catch_up(self) -> None:
+        """Take what has waited. MQTT does not mark its end, but then a round trip brings no message."""
+        messages = 1
+        while messages:
+            self._client.unsubscribe("vadose/round-trip")
+            _, messages = self._await_answer()
+        self._current_at = time.time()
+
+    def _await_answer(self) -> tuple[list[ReasonCode], int]:
+        """The broker's answer to a request, and how many messages came before it."""
+        messages, deadline = 0, time.monotonic() + _ANSWER_S
+        while not self._answers:
+            if time.monotonic() > deadline:
+                raise InstrumentError("has stopped answering")
+            if taken := self._step():
+                messages, deadline = messages + taken, time.monotonic() + _ANSWER_S
+        return self._answers.pop(), messages
+
+    def _step(self) -> int:
+        if self._stop.is_set():
+            raise _Stopped
+        lost = self._client.loop(0.2)
+        messages, self._inbox = self._inbox, []
+        for message in messages:
+            self._take(message)
+            self._client.ack(message.mid, message.qos)
+        if lost:
+            raise InstrumentError("the connection was lost")
+        return len(messages)
+
+    def _take(self, message: MQTTMessage) -> None:
+        if not message.payload:  # how a retained message is deleted
+            return
+        content = self._source.decode(message.topic, bytes(message.payload), self._zone)
+        problems = content.problems
+        if content.values and content.time_s is not None:
+            self._commit(message, partial(self._store, content))  # the store knows it if it comes again
+        elif content.values and message.retain:
+            problems = [*problems, "a retained message without a time, so its age is unknown"]
+        elif content.values:
+            problems = problems + self._take_untimed(message, content)
+        # A retained message comes again on every connection.
+        if problems and not (message.retain and self._resumed):
+            self._commit(message, partial(self._set_aside, message, "; ".join(problems)))
+
+    def _take_untimed(self, message: MQTTMessage, content: Content) -> list[str]:
+        mark = receipt(message.mid, message.topic, bytes(message.payload))
+        if message.dup and mark in self._receipts:
+            doubt = "sent again after a crash, without a time; it may be stored already"
+            return [doubt] if mark == self._receipts.in_doubt else []
+        if message.qos:
+            self._receipts.note(mark)
+        try:
+            self._commit(message, partial(self._store, content))
+        except _Stopped:
+            if message.qos:
+                self._receipts.withdraw_last()
+            raise
+        return []
+
+    def _store(self, content: Content) -> None:
+        doubtful = self._behind() if content.time_s is None else content.time_s > time.time() + _FUTURE_S
+        flags = int(Flag.CLOCK) if doubtful else 0
+        self._sink.store([Reading(name, raw, content.time_s, flags) for name, raw in content.values.items()])
+
+    def _set_aside(self, message: MQTTMessage, cause: str) -> None:
+        self._sink.set_aside(bytes(message.payload[:LARGEST_BYTES]), f"{message.topic!a}: {cause}")
+
+    def _commit(self, message: MQTTMessage, write: Callable[[], None]) -> None:
+        """Try until the store takes it. Only a message that is itself the cause is set aside instead."""
+        failures = 0
+        while True:
+            try:
+                write()
+            except Exception as error:
+                failures += 1
+                self._report(f"a message is not stored yet, and waits: {error}")
+                if failures >= _TRIES and not isinstance(
+                    error, StoreError | OSError | sqlite3.OperationalError
+                ):
+                    write = partial(self._set_aside, message, f"cannot be stored: {error}")
+                if self._stop.wait(min(0.1 * 2 ** min(failures, 10), _LONGEST_PAUSE_S)):
+                    raise _Stopped from None
+            else:
+                if failures:
+                    self._report(self._refusal)
+                return
+
+    def _report(self, problem: str | None) -> None:
+        with suppress(Exception):  # it may need the store that is failing
+            self._sink.state(problem)
