@@ -1,0 +1,265 @@
+"""Fitted retention curves. Suction is in kPa; water stays in the unit of the data."""
+
+import math
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vadose.errors import InputError
+from vadose.soil.retention.conductivity import relative_conductivity
+from vadose.soil.retention.models import OVEN_DRY_KPA, Array, Model, find_model
+from vadose.soil.retention.search import Problem, search
+from vadose.soil.retention.tangents import Landmarks, landmarks
+from vadose.soil.retention.uncertainty import error_factor, student_t
+
+MOST_KPA = 1e7
+_BATCH = 500  # curves searched together; bounds the memory
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A value with its standard error and 95 % interval, which are None where they cannot be had."""
+
+    value: float
+    error: float | None = None
+    low: float | None = None
+    high: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    model: Model = field(repr=False)
+    parameters: dict[str, float]
+    points: Problem = field(repr=False)
+    fixed: frozenset[str] = field(default=frozenset(), repr=False)
+
+    def water_at(self, suction_kpa: ArrayLike) -> Array:
+        return self.model.water(suction_kpa, self.parameters)
+
+    def suction_at(self, water: ArrayLike) -> Array:
+        """The inverse, in kPa: 0 at θs, and NaN for a water content that the curve never has."""
+        wanted = np.asarray(water, float)
+        low, high = np.full(wanted.shape, -30.0), np.full(wanted.shape, math.log(OVEN_DRY_KPA))
+        for _ in range(52):
+            middle = (low + high) / 2
+            wetter = self.water_at(np.exp(middle)) > wanted
+            low, high = np.where(wetter, middle, low), np.where(wetter, high, middle)
+        top = self.parameters["theta_s"]
+        inside = (wanted < top) & (wanted >= self.water_at(OVEN_DRY_KPA))
+        return np.where(np.isclose(wanted, top, 1e-12, 0), 0.0, np.where(inside, np.exp(high), np.nan))
+
+    def relative_conductivity(self, suction_kpa: ArrayLike) -> Array:
+        return relative_conductivity(self.model, self.parameters, np.asarray(suction_kpa, float))
+
+    def band(self, suction_kpa: ArrayLike) -> tuple[Array, Array]:
+        """The 95 % confidence band of the curve; NaN if the fit has no point to spare."""
+        suction = np.asarray(suction_kpa, float)
+        water = self.water_at(suction)
+        if self._spare < 1:
+            return water * np.nan, water * np.nan
+        half = student_t(self._spare) * np.linalg.norm(
+            self._gradient(suction.ravel()).T @ self._factor, axis=1
+        )
+        half = half.reshape(suction.shape)
+        return np.maximum(water - half, 0), np.minimum(water + half, self.points.ceiling)
+
+    @cached_property
+    def rmse(self) -> float:
+        residuals = self.water_at(self.points.suction_kpa) - self.points.water
+        return math.sqrt(math.fsum(residuals * residuals) / len(residuals))
+
+    @property
+    def r2(self) -> float | None:
+        water = self.points.water
+        return 1 - self.rmse**2 / float(water.var()) if water.max() > water.min() else None
+
+    @cached_property
+    def aicc(self) -> float | None:
+        """Akaike's criterion for small samples: lower is better. None without two points to spare."""
+        count, free = len(self.points.water), len(self._free)
+        if self._spare < 2:
+            return None
+        rmse = max(self.rmse, 1e-9 * self.points.ceiling)
+        return 2 * count * math.log(rmse) + 2 * free + 2 * free * (free + 1) / (self._spare - 1)
+
+    @cached_property
+    def estimates(self) -> dict[str, Estimate]:
+        """Intervals of shape parameters are even in the logarithm, and none passes a bound."""
+        found = {name: Estimate(value) for name, value in self.parameters.items()}
+        if self._spare < 1:
+            return found
+        shapes = {shape.name: shape for shape in self.model.shapes}
+        for name, error in zip(self._free, np.sqrt((self._factor**2).sum(1)).tolist(), strict=True):
+            value, half = self.parameters[name], student_t(self._spare) * error
+            if shape := shapes.get(name):
+                middle = shape.encode(value)
+                low, high = shape.decode(middle - half), shape.decode(middle + half)
+                error *= value - shape.origin
+            else:
+                low, high = max(value - half, 0.0), min(value + half, self._bounds(name)[1])
+            found[name] = Estimate(value, None if (low, high) == self._bounds(name) else error, low, high)
+        return found
+
+    @cached_property
+    def landmarks(self) -> Landmarks:
+        return landmarks(self.water_at, self.points.suction_kpa)
+
+    @property
+    def air_entry_kpa(self) -> float | None:
+        """None unless the data support it; `warnings` then says why."""
+        return self.landmarks.air_entry_kpa
+
+    @property
+    def residual_kpa(self) -> float | None:
+        return self.landmarks.residual_kpa
+
+    @cached_property
+    def fit_warnings(self) -> tuple[str, ...]:
+        """What is doubtful about the parameters, apart from the tangent construction."""
+        found = []
+        suctions, free = len(set(self.points.suction_kpa.tolist())), len(self._free)
+        if suctions < free + 2:
+            found.append(f"too few points: {suctions} suctions can hardly test {free} parameters")
+        if self.r2 is not None and self.r2 < 0.8:
+            found.append(f"the curve follows the points poorly (R² {max(self.r2, 0):.2f})")
+        loose = []
+        for name in self._free:
+            estimate, (low, high) = self.estimates[name], self._bounds(name)
+            if min(estimate.value - low, high - estimate.value) <= 1e-6 * (estimate.value or high):
+                end = "lower" if estimate.value < (low + high) / 2 else "upper"
+                found.append(f"{name} is on its {end} bound ({estimate.value:.7g})")
+            elif estimate.low is not None and estimate.high is not None:
+                wide = name not in self.model.levels and estimate.high > 100 * estimate.low
+                if wide or estimate.error is None:
+                    loose.append(name)
+        if loose:
+            found.append(f"the data do not determine {', '.join(loose)}")
+        return tuple(found)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return self.fit_warnings + self.landmarks.warnings
+
+    @cached_property
+    def _free(self) -> list[str]:
+        return [name for name in self.model.parameters if name not in self.fixed]
+
+    @property
+    def _spare(self) -> int:
+        return len(self.points.water) - len(self._free)
+
+    def _bounds(self, name: str) -> tuple[float, float]:
+        return _bounds(self.model, name, self.points.ceiling)
+
+    def _gradient(self, suction_kpa: Array) -> Array:
+        rows = [name not in self.fixed for name in self.model.parameters]
+        return self.model.gradient(suction_kpa, self.parameters)[rows]
+
+    @cached_property
+    def _factor(self) -> Array:
+        if not self._free:
+            return np.zeros((0, 0))
+        noise = self.rmse * math.sqrt(len(self.points.water) / self._spare)
+        return error_factor(self._gradient(self.points.suction_kpa), max(noise, 1e-9 * self.points.ceiling))
+
+
+def _bounds(model: Model, name: str, ceiling: float) -> tuple[float, float]:
+    for shape in model.shapes:
+        if shape.name == name:
+            return shape.low, shape.high
+    return 0.0, 1.0 if name == "w1" else ceiling
+
+
+def problem(suction_kpa: ArrayLike, water: ArrayLike, full: float = 1.0) -> Problem:
+    """Checked and sorted points. `full` caps θs: 1 for fractions, 100 for percent, inf for gravimetric data."""
+    suction, values = np.asarray(suction_kpa, float), np.asarray(water, float)
+    if suction.ndim != 1 or suction.shape != values.shape:
+        raise InputError("suction and water content must be two lists of the same length")
+    measured = ~(np.isnan(suction) | np.isnan(values))
+    suction, values = suction[measured], values[measured]
+    if ((suction < 0) | (suction > MOST_KPA)).any():
+        raise InputError(f"suction must be positive, in kPa, and at most {MOST_KPA:.0e}")
+    if ((values < 0) | (values > min(1.2 * full, 1e6))).any():
+        raise InputError(f"a water content is negative or above {min(full, 1e6):g}")
+    order = np.lexsort((values, suction))
+    return Problem(suction[order], values[order], min(full, 1.5 * float(values.max(initial=0))))
+
+
+def own_parameters(model: Model, fixed: Mapping[str, float]) -> dict[str, float]:
+    """Those of `fixed` that the model has. A name may be given without its unit."""
+    own = {}
+    for name in model.parameters:
+        for given, value in fixed.items():
+            if _plain(given) == _plain(name):
+                low, high = _bounds(model, name, 1e6)
+                if not low <= value <= high:
+                    raise InputError(f"{name} of {model.name} can be fixed only between {low:g} and {high:g}")
+                own[name] = float(value)
+    if own.get("theta_r", 0) > own.get("theta_s", math.inf):
+        raise InputError("theta_r cannot be fixed above theta_s")
+    return own
+
+
+def check_fixed(models: Iterable[Model], fixed: Mapping[str, float]) -> None:
+    known = dict.fromkeys(name for model in models for name in model.parameters)
+    for given in fixed:
+        if _plain(given) not in map(_plain, known):
+            raise InputError(f"there is no parameter {given!r} to fix; the parameters are {', '.join(known)}")
+
+
+def _plain(name: str) -> str:
+    greek = {"θ": "theta", "α": "alpha", "ψ": "psi", "λ": "lambda", "σ": "sigma", "_": ""}
+    return name.strip().lower().translate(str.maketrans(greek)).removesuffix("kpa").removesuffix("per")
+
+
+def _obstacle(model: Model, points: Problem, fixed: Mapping[str, float]) -> str | None:
+    free = len(model.parameters) - len(fixed)
+    needed = max(free + (model.form == "mixture") * 2, 2)
+    if len(points.water) < needed:
+        return f"too few points: {model.name} needs {needed}, and there are {len(points.water)}"
+    if len(set(points.suction_kpa.tolist())) < max(min(free, 3), 2) or points.suction_kpa[-1] < 1e-9:
+        return "too few points: they must lie at three or more different suctions"
+    if points.ceiling < 1e-9:
+        return "every water content is zero"
+    for name in ("theta_s", "theta_r"):
+        if fixed.get(name, 0) > points.ceiling:
+            return f"{name} is fixed above its bound of {points.ceiling:g}; give it in the unit of the data"
+    if fixed.get("theta_s", math.inf) < points.water.max() / 10:
+        return "theta_s is fixed far below the data; give it in the unit of the data"
+    return None
+
+
+def fit_curves(
+    problems: Iterable[Problem], model: str = "fx", fixed: Mapping[str, float] | None = None
+) -> list[Curve | str]:
+    """A curve for each problem, or the reason why there is none. Far quicker than one at a time."""
+    chosen, problems = find_model(model), list(problems)
+    own = own_parameters(chosen, fixed or {})
+    reasons = [_obstacle(chosen, points, own) for points in problems]
+    sound = [points for points, reason in zip(problems, reasons, strict=True) if not reason]
+    found = (
+        values for i in range(0, len(sound), _BATCH) for values in search(chosen, sound[i : i + _BATCH], own)
+    )
+    return [
+        reason or Curve(chosen, next(found), points, frozenset(own))
+        for points, reason in zip(problems, reasons, strict=True)
+    ]
+
+
+def fit_curve(
+    suction_kpa: ArrayLike,
+    water: ArrayLike,
+    model: str = "fx",
+    *,
+    full: float = 1.0,
+    fixed: Mapping[str, float] | None = None,
+) -> Curve:
+    """Least squares in water content. For `full`, see `problem`. Raises InputError on too few points."""
+    check_fixed([find_model(model)], fixed or {})
+    (curve,) = fit_curves([problem(suction_kpa, water, full)], model, fixed)
+    if isinstance(curve, str):
+        raise InputError(curve)
+    return curve

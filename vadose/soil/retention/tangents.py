@@ -1,0 +1,128 @@
+"""Air-entry value and residual suction by the tangent construction, on a logarithmic suction axis."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from vadose.soil.retention.models import OVEN_DRY_KPA, Array
+
+_DECADES = np.linspace(-4, math.log10(OVEN_DRY_KPA), 251)
+_ZOOM = np.linspace(-1.5, 1.5, 151) * (_DECADES[1] - _DECADES[0])
+
+
+@dataclass(frozen=True)
+class Tangent:
+    suction_kpa: float
+    water: float
+    slope: float  # per tenfold suction
+
+    def water_at(self, suction_kpa: float) -> float:
+        return self.water + self.slope * math.log10(suction_kpa / self.suction_kpa)
+
+    def meets(self, other: "Tangent") -> float | None:
+        """The suction at which the two lines cross, if they do so on the axis."""
+        if abs(self.slope - other.slope) < 1e-3 * abs(self.slope):
+            return None
+        decade = math.log10(self.suction_kpa)
+        decade += (other.water_at(self.suction_kpa) - self.water) / (self.slope - other.slope)
+        return 10**decade if -8 < decade < _DECADES[-1] else None
+
+
+@dataclass(frozen=True)
+class Construction:
+    """`first` and `last` touch the first and last steep fall. On a curve with one fall they are the same."""
+
+    top: Tangent  # level, at the water content of zero suction
+    first: Tangent
+    last: Tangent
+    tail: Tangent  # at oven dryness
+
+    @property
+    def air_entry_kpa(self) -> float | None:
+        return self.first.meets(self.top)
+
+    @property
+    def residual_kpa(self) -> float | None:
+        crossing = self.last.meets(self.tail)
+        return crossing if crossing and crossing > self.last.suction_kpa else None
+
+
+def construct(water_at: Callable[[Array], Array]) -> Construction | None:
+    """None if the curve does not fall."""
+    values = water_at(np.concatenate([[0], 10**_DECADES]))
+    top, falls = float(values[0]), values[1:-1] - values[2:]
+    if falls.max() <= 1e-9 * top:
+        return None
+    # A fall counts if it is at least a third as steep as the steepest.
+    padded = np.concatenate([[0], falls, [0]])
+    peaks = np.flatnonzero((falls >= padded[:-2]) & (falls > padded[2:]) & (falls >= falls.max() / 3))
+    # The Fredlund-Xing correction makes a curve fall to the very end; that is its tail, not a second fall.
+    if len(peaks) > 1 and peaks[-1] == len(falls) - 1:
+        peaks = peaks[:-1]
+
+    def steepest(peak: int) -> Tangent:
+        decades = (_DECADES[peak] + _DECADES[peak + 1]) / 2 + _ZOOM
+        water = water_at(10**decades)
+        i = int(np.argmin(water[1:] - water[:-1]))
+        slope = (water[i + 1] - water[i]) / (decades[i + 1] - decades[i])
+        return Tangent(
+            float(10 ** (decades[i : i + 2].sum() / 2)), float(water[i : i + 2].sum() / 2), float(slope)
+        )
+
+    first = steepest(peaks[0])
+    tail = Tangent(OVEN_DRY_KPA, float(values[-1]), float(-falls[-1] / (_DECADES[1] - _DECADES[0])))
+    return Construction(Tangent(1.0, top, 0.0), first, steepest(peaks[-1]) if len(peaks) > 1 else first, tail)
+
+
+@dataclass(frozen=True)
+class Landmarks:
+    """What the construction gives, as far as the data support it. `warnings` says why a value is None."""
+
+    construction: Construction | None
+    air_entry_kpa: float | None = None
+    residual_kpa: float | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def rough(value: float) -> str:
+    """Two significant figures, without an exponent."""
+    return np.format_float_positional(float(f"{value:.2g}"), trim="-")
+
+
+def landmarks(water_at: Callable[[Array], Array], suction_kpa: Array) -> Landmarks:
+    """Construct both values, and withhold one that the measured suctions do not reach."""
+    built = construct(water_at)
+    if built is None:
+        return Landmarks(
+            None, warnings=("the curve does not fall, so it has no air-entry value or residual",)
+        )
+    low, high = float(suction_kpa[suction_kpa > 0].min()), float(suction_kpa.max())
+    span = f"the measured range ({float(f'{low:.4g}'):g} to {float(f'{high:.4g}'):.7g} kPa)"
+    wettest, driest = water_at(np.array([suction_kpa.min(), high]))
+    if driest > 0.8 * wettest:
+        lost = rough(100 * (1 - driest / wettest))
+        return Landmarks(
+            built,
+            warnings=(
+                f"the data never leave the top of the curve (it falls by only {lost} %), so the air-entry value"
+                f" and the residual cannot be fixed within {span}: measure at higher suctions",
+            ),
+        )
+    found: list[float | None] = []
+    warnings = []
+    for name, value, tangent in (
+        ("air-entry value", built.air_entry_kpa, built.first),
+        ("residual suction", built.residual_kpa, built.last),
+    ):
+        if value is None:
+            warnings.append(f"the tangents do not cross, so there is no {name}")
+        elif not low <= value <= high:
+            warnings.append(f"the {name} is outside {span}: extrapolation gives about {rough(value)} kPa")
+        elif tangent.suction_kpa > high:
+            warnings.append(
+                f"the {name} rests on a tangent outside {span}: extrapolation gives about {rough(value)} kPa"
+            )
+        found.append(value if value and low <= value <= high and tangent.suction_kpa <= high else None)
+    return Landmarks(built, found[0], found[1], tuple(warnings))
