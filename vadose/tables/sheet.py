@@ -1,8 +1,11 @@
 """A table of results, on its way to the screen or to a file."""
 
-from collections.abc import Iterable, Sequence
+import math
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import islice
+from typing import Any
 
 Cell = str | int | float | bool | date | datetime | None
 
@@ -14,3 +17,16 @@ class Sheet:
     columns: Sequence[str]
     rows: Iterable[Sequence[Cell]]
     name: str = "vadose"  # of the workbook's tab
+
+
+def blocks(sheet: Sheet) -> Iterator[list[tuple[Any, ...]]]:
+    """A few thousand rows at a time, as columns."""
+    rows = iter(sheet.rows)
+    while block := list(islice(rows, 4096)):
+        yield list(zip(*block, strict=True))
+
+
+def plain(cell: Any) -> Cell:
+    """A built-in type for a NumPy scalar, and None for a number that is not finite."""
+    value: Cell = cell.item() if hasattr(cell, "item") else cell
+    return None if isinstance(value, float) and not math.isfinite(value) else value
