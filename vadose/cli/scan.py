@@ -101,13 +101,10 @@ def _search(name: str, keys: dict[str, object], addresses: str) -> bool:
     from vadose.errors import InstrumentError
 
     settings = _settings(keys)
-    findings = []
     try:
         with closing(Lease(settings)) as lease, lease.turn() as port:
             say(f"Searching {len(addresses)} addresses on {settings.port} ...")
-            for finding in find_sensors(port, settings, addresses):
-                say(f"  address {finding.address}: {finding.title}")
-                findings.append(finding)
+            findings = find_sensors(port, settings, addresses)
     except InstrumentError as error:
         say(f"error: {error}")
         return False

@@ -15,6 +15,7 @@ from vadose.site.readings import Reading
 from vadose.site.sources import ChannelSettings
 
 _ASK_AGAIN_S = 3.0  # a board that restarts when its port opens misses the first request
+_BACKLOG_S = 0.3  # old lines that found the buffer full wait in the adapter, and follow once it is emptied
 _NO_VALUE = ("", "nan", "-nan", "inf", "-inf", "ovf")  # what an Arduino prints for a failed sensor
 
 
@@ -73,6 +74,7 @@ class Settings(SerialSource):
         values: dict[str, float] = {}
         line, width = "", 0
         port.discard_input()
+        port.wait_until(time.monotonic() + _BACKLOG_S)
         deadline = time.monotonic() + self.timeout_s
         if not self.request:
             port.skip_line(deadline)  # its beginning may have been discarded
@@ -88,6 +90,9 @@ class Settings(SerialSource):
             fields = self._fields(line)
             # A line that lost or gained a field would shift the others, so two in a row must agree.
             steady, width = len(fields) == width, len(fields) or width
+            if steady and self._may_be_decimal_comma(line):
+                advice = 'add separator = ";" if it is one number, or give the channel its value if it is two'
+                return Poll([], [f"the line {line!a} is ambiguous; {advice}"])
             if fields and not steady:
                 ask_at = 0.0
             for channel in self.channels:
@@ -98,13 +103,20 @@ class Settings(SerialSource):
         poll = Poll([Reading(name, raw) for name, raw in values.items()])
         if missing := [channel.name for channel in self.channels if channel.name not in values]:
             heard = f"the last line was {line[:80]!a}" if line else "no whole line came"
-            poll.problems.append(f"no value for {', '.join(missing)} in {self.timeout_s:g} s; {heard}")
+            poll.problems.append(
+                f"no value for {', '.join(missing)} in timeout_s = {self.timeout_s:g}; {heard}"
+            )
         return poll
+
+    def _may_be_decimal_comma(self, line: str) -> bool:
+        first = self.channels[0]
+        told = self.separator or first.value or first.key or first.pattern
+        return not told and bool(re.fullmatch("[-+]?[0-9]+,[0-9]+", line))
 
     def _fields(self, line: str) -> list[str]:
         """The fields of a line of numbers, or none for any other line."""
         separator = self.separator or next((s for s in (";", "\t", ", ", ",") if s in line), " ")
-        parts = line.split() if separator == " " else line.split(separator)
+        parts = line.split() if separator == " " else line.removesuffix(separator.strip()).split(separator)
         decimal_comma = separator != ", "  # "1,2, 3" could be two numbers or three
         fields = [part.strip().replace(",", ".") if decimal_comma else part.strip() for part in parts]
         return fields if all(is_number(field) or field.lower() in _NO_VALUE for field in fields) else []

@@ -64,7 +64,7 @@ class Settings(BrokerSettings, PushedSource):
         return wild + [topic for topic in exact if not any(topic_matches_sub(w, topic) for w in wild)]
 
     def decode(self, topic: str, data: bytes, zone: tzinfo) -> Content:
-        """What a message holds for this source's channels. One meant for none of them holds nothing."""
+        """What a message holds for this source's channels. One on a topic no longer listed holds nothing."""
         from paho.mqtt.client import topic_matches_sub
 
         channels = [channel for channel in self.channels if topic_matches_sub(self._topic_of(channel), topic)]
@@ -74,7 +74,9 @@ class Settings(BrokerSettings, PushedSource):
             payload = open_payload(data)
             senders = payload.devices or {level.lower() for level in topic.split("/")}
             channels = [c for c in channels if c.device in (None, "*") or c.device.lower() in senders]
-            content = Content(payload.time_s(self.time_path, zone) if channels else None)
+            if not channels:  # kept, or a misspelt device would lose its readings
+                raise ValueError("no channel has this device; add one, or narrow the topic")
+            content = Content(payload.time_s(self.time_path, zone))
         except ValueError as error:
             return Content(problems=[str(error)])
         for channel in channels:
@@ -84,7 +86,7 @@ class Settings(BrokerSettings, PushedSource):
             except ValueError as error:
                 hint = "; give the channel a path" if isinstance(value, dict | list) else ""
                 content.problems.append(f"{channel.name}: {error}{hint}")
-        if channels and not (content.values or content.problems):
+        if not (content.values or content.problems):
             content.problems.append(f"no value at {', '.join(repr(channel.path) for channel in channels)}")
         return content
 

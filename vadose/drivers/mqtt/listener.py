@@ -175,10 +175,10 @@ class Subscriber:
             return
         content = self._source.decode(message.topic, bytes(message.payload), self._zone)
         problems = content.problems
-        if content.values and content.time_s is not None:
+        if content.values and content.time_s is not None and not self._time_in_doubt(content):
             self._commit(message, partial(self._store, content))  # the store knows it if it comes again
         elif content.values and message.retain:
-            problems = [*problems, "a retained message without a time, so its age is unknown"]
+            problems = [*problems, "a retained message without a sound time, so its age is unknown"]
         elif content.values:
             problems = problems + self._take_untimed(message, content)
         # A retained message comes again on every connection.
@@ -200,9 +200,11 @@ class Subscriber:
             raise
         return []
 
+    def _time_in_doubt(self, content: Content) -> bool:
+        return self._behind() if content.time_s is None else content.time_s > time.time() + _FUTURE_S
+
     def _store(self, content: Content) -> None:
-        doubtful = self._behind() if content.time_s is None else content.time_s > time.time() + _FUTURE_S
-        flags = int(Flag.CLOCK) if doubtful else 0
+        flags = int(Flag.CLOCK) if self._time_in_doubt(content) else 0
         self._sink.store([Reading(name, raw, content.time_s, flags) for name, raw in content.values.items()])
 
     def _set_aside(self, message: MQTTMessage, cause: str) -> None:

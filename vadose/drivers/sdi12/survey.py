@@ -1,6 +1,7 @@
 """Finding the sensors on a bus, giving them addresses, and writing their settings."""
 
 import json
+import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
@@ -12,6 +13,7 @@ from vadose.errors import InstrumentError
 from vadose.site.sensors import SENSORS, sensor_key
 
 _KNOCK_S = 0.2  # for a reply of three characters
+_LISTEN_S = 3.0
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,7 @@ def _answers(bus: Bus, address: str) -> bool:
     return bus.garbled > heard
 
 
-def find_sensors(port: Port, settings: BusSettings, addresses: str) -> Iterator[Finding]:
+def find_sensors(port: Port, settings: BusSettings, addresses: str) -> list[Finding]:
     given = "timeout_s" in settings.model_fields_set
     knock_s = settings.timeout_s if given else _KNOCK_S
     hasty = Bus(port, settings.model_copy(update={"retries": 0, "timeout_s": knock_s}))
@@ -56,12 +58,20 @@ def find_sensors(port: Port, settings: BusSettings, addresses: str) -> Iterator[
     # Most sensors have a digit, and the adapter may still have been starting when those were called.
     present += [a for a in addresses if a.isdigit() and a not in present and _answers(once, a)]
     bus = Bus(port, settings)
+    findings = []
     for address in sorted(present):
         identity = None
         with suppress(BadReply):
             identity = bus.identify(address)
         checked = _try(once, Measurement(address, crc=True))
-        yield Finding(address, identity, checked or _try(bus, Measurement(address)), bool(checked))
+        findings.append(Finding(address, identity, checked or _try(bus, Measurement(address)), bool(checked)))
+    if port.bytes_heard and not any(finding.values for finding in findings):
+        port.discard_input()
+        if line := port.read_line(time.monotonic() + _LISTEN_S):
+            raise InstrumentError(
+                f'{port.name} sends lines unasked, such as {line[:80].decode("latin-1")!a}: try driver = "serial"'
+            )
+    return findings
 
 
 def _try(bus: Bus, measurement: Measurement) -> list[float]:
