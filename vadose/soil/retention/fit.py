@@ -35,6 +35,7 @@ class Curve:
     parameters: dict[str, float]
     points: Problem = field(repr=False)
     fixed: frozenset[str] = field(default=frozenset(), repr=False)
+    valley: Array | None = field(default=None, repr=False)  # see Solution
 
     def water_at(self, suction_kpa: ArrayLike) -> Array:
         return self.model.water(suction_kpa, self.parameters)
@@ -87,19 +88,20 @@ class Curve:
 
     @cached_property
     def estimates(self) -> dict[str, Estimate]:
-        """Intervals of shape parameters are even in the logarithm, and none passes a bound."""
+        """No interval passes a bound. A parameter that may lie anywhere within its bounds has no error."""
         found = {name: Estimate(value) for name, value in self.parameters.items()}
         if self._spare < 1:
             return found
         shapes = {shape.name: shape for shape in self.model.shapes}
-        for name, error in zip(self._free, np.sqrt((self._factor**2).sum(1)).tolist(), strict=True):
-            value, half = self.parameters[name], student_t(self._spare) * error
+        errors = np.sqrt((self._factor**2).sum(1))
+        for name, error, low, high in zip(
+            self._free, errors.tolist(), *self._reach(errors).tolist(), strict=True
+        ):
+            value = self.parameters[name]
             if shape := shapes.get(name):
-                middle = shape.encode(value)
-                low, high = shape.decode(middle - half), shape.decode(middle + half)
-                error *= value - shape.origin
+                low, high, error = shape.decode(low), shape.decode(high), error * (value - shape.origin)
             else:
-                low, high = max(value - half, 0.0), min(value + half, self._bounds(name)[1])
+                low, high = max(low, 0.0), min(high, self._bounds(name)[1])
             found[name] = Estimate(value, None if (low, high) == self._bounds(name) else error, low, high)
         return found
 
@@ -155,8 +157,23 @@ class Curve:
         return _bounds(self.model, name, self.points.ceiling)
 
     def _gradient(self, suction_kpa: Array) -> Array:
-        rows = [name not in self.fixed for name in self.model.parameters]
-        return self.model.gradient(suction_kpa, self.parameters)[rows]
+        return self.model.gradient(suction_kpa, self.model.position(self.parameters))[self._rows]
+
+    @cached_property
+    def _rows(self) -> list[int]:
+        return [self.model.parameters.index(name) for name in self._free]
+
+    def _reach(self, errors: Array) -> Array:
+        """The lower and the upper ends of the free parameters' intervals, as positions."""
+        if self.valley is None or self.valley.shape[1] == 1:
+            middle = self.model.position(self.parameters)[self._rows]
+            return np.asarray(middle + np.outer([-1, 1], student_t(self._spare) * errors))
+        positions, room = self.valley[:-1], self.valley[-1]
+        half = np.zeros(positions.shape)
+        if others := [row for row in self._rows if self.model.parameters[row] != self.model.traced]:
+            gradient = self.model.gradient(self.points.suction_kpa, positions[:, :, None])[others]
+            half[others] = np.sqrt((error_factor(gradient.swapaxes(0, 1), 1.0) ** 2).sum(2).T * room)
+        return np.array([(positions - half).min(1), (positions + half).max(1)])[:, self._rows]
 
     @cached_property
     def _factor(self) -> Array:
@@ -243,10 +260,12 @@ def fit_curves(
     found = (
         values for i in range(0, len(sound), _BATCH) for values in search(chosen, sound[i : i + _BATCH], own)
     )
-    return [
-        reason or Curve(chosen, next(found), points, frozenset(own))
-        for points, reason in zip(problems, reasons, strict=True)
-    ]
+
+    def curve(points: Problem) -> Curve:
+        solution = next(found)
+        return Curve(chosen, solution.parameters, points, frozenset(own), solution.valley)
+
+    return [reason or curve(points) for points, reason in zip(problems, reasons, strict=True)]
 
 
 def fit_curve(

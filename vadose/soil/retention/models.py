@@ -141,6 +141,7 @@ class Model:
     term: Callable[..., Term]
     shapes: tuple[Shape, ...]
     kinked: bool = False  # the slope jumps at the air-entry parameter
+    traced: str | None = None  # the parameter along which intervals must follow the misfit's valley
 
     @cached_property
     def levels(self) -> tuple[str, ...]:
@@ -169,17 +170,20 @@ class Model:
         c1, c2 = self.coefficients(values)
         return c1 * first + c2 * second
 
-    def gradient(self, suction_kpa: ArrayLike, values: Mapping[str, float]) -> Array:
-        """One row per parameter: the derivative of water by each level, and by each shape's coordinate."""
-        (first, by_first), (second, by_second) = self.basis(
-            log_suction(suction_kpa), self.coordinates(values)
-        )
-        c1, c2 = self.coefficients(values)
+    def position(self, values: Mapping[str, float]) -> Array:
+        """The levels, then the shapes' coordinates."""
+        return np.concatenate([[values[name] for name in self.levels], self.coordinates(values)])
+
+    def gradient(self, suction_kpa: ArrayLike, position: Array) -> Array:
+        """The derivative of water by each row of `position`, which may hold several fits side by side."""
+        top, other = position[0], position[1] * (self.form != "scaled")
+        shape = position[len(self.levels) :]
+        (first, by_first), (second, by_second) = self.basis(log_suction(suction_kpa), shape)
         if self.form == "mixture":
-            rows = [second + values["w1"] * (first - second), values["theta_s"] * (first - second)]
+            c1, rows = top * other, [second + other * (first - second), top * (first - second)]
         else:
-            rows = [second, first - second][: len(self.levels)]
-        return np.array(rows + [c1 * row for row in by_first()] + [c2 * row for row in by_second()])
+            c1, rows = other, [second, first - second][: len(self.levels)]
+        return np.array(rows + [c1 * row for row in by_first()] + [(top - c1) * row for row in by_second()])
 
 
 def _vg_shapes(mark: str, trials: tuple[float, ...]) -> tuple[Shape, Shape]:
@@ -200,9 +204,10 @@ MODELS = {
             (
                 Shape("a_kpa", 1e-2, 1e6),
                 Shape("n", 0.05, 20, (0.3, 0.7, 1.4, 3, 7, 18)),
-                Shape("m", 0.01, 20, (0.03, 0.08, 0.18, 0.35, 0.65, 1.2, 2.5, 9)),
-                Shape("psi_r_kpa", 1, 1e6, (1.5, 40, 2e3, 3e5)),
+                Shape("m", 0.01, 20, (0.02, 0.07, 0.18, 0.35, 0.65, 1.2, 2.5, 9)),
+                Shape("psi_r_kpa", 1, 1e6, (3, 60, 2e3, 3e5)),
             ),
+            traced="psi_r_kpa",
         ),
         Model(
             "vg",
@@ -218,6 +223,7 @@ MODELS = {
             _brooks_corey,
             (Shape("psi_b_kpa", 1e-3, 1e6), Shape("lambda", 0.01, 20, _POWERS)),
             kinked=True,
+            traced="psi_b_kpa",
         ),
         Model(
             "kosugi",
@@ -250,6 +256,7 @@ MODELS = {
             _campbell,
             (Shape("psi_e_kpa", 1e-3, 1e6), Shape("b", 0.05, 100, tuple(1 / power for power in _POWERS))),
             kinked=True,
+            traced="psi_e_kpa",
         ),
     )
 }

@@ -5,11 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from vadose.soil.retention.descent import Batch, Index, Sums, Trials, descend
-from vadose.soil.retention.models import Array, Model, Shape, log_suction
+from vadose.soil.retention.descent import Batch, Trials, descend
+from vadose.soil.retention.models import MODELS, Array, Model, log_suction
+from vadose.soil.retention.scan import Scan
+from vadose.soil.retention.uncertainty import student_t
+from vadose.soil.retention.valley import trace
 
 _MOST_POINTS = 80  # a longer curve is searched on the means of bins, then finished on every point
-_MOST_PLACES = 24
 
 
 @dataclass(frozen=True)
@@ -21,40 +23,71 @@ class Problem:
     ceiling: float
 
 
-def search(model: Model, problems: Sequence[Problem], fixed: Mapping[str, float]) -> list[dict[str, float]]:
+@dataclass(frozen=True)
+class Solution:
+    parameters: dict[str, float]
+    # For a traced model, the positions of nearly as good fits, one column each. A last row holds the
+    # sum of squares that each may still gain before it leaves the 95 % region.
+    valley: Array | None = None
+
+
+def search(model: Model, problems: Sequence[Problem], fixed: Mapping[str, float]) -> list[Solution]:
     """The least-squares parameters of each problem."""
     whole, short = _batches(model, problems, fixed)
-    low, high = (
-        np.array([shape.encode(fixed.get(shape.name, getattr(shape, end))) for shape in model.shapes])
-        for end in ("low", "high")
-    )
+    bounds = np.array(
+        [[each.encode(fixed.get(each.name, end)) for end in (each.low, each.high)] for each in model.shapes]
+    ).T
     ends = np.cumsum(short.counts)
-    scans = [
-        _Scan(model, short, i, slice(end - short.counts[i], end), low, high) for i, end in enumerate(ends)
-    ]
+    scans = [Scan(model, short, i, slice(end - short.counts[i], end), bounds) for i, end in enumerate(ends)]
     trials = _race(model, short, [scan.starts() for scan in scans])
     if model.form == "mixture":
-        leaders = trials.best(1).shape.T
-        again = [scan.partners(leader) for scan, leader in zip(scans, leaders, strict=True)]
-        trials = Trials.join([trials, _race(model, short, again)])
+        leaders = trials.best(2)
+        again = [
+            scans[curve].partners(shape) for curve, shape in zip(leaders.curve, leaders.shape.T, strict=True)
+        ]
+        # Often the best second term is a small step in what is otherwise the best single curve.
+        single = MODELS["vg"]
+        alone = [
+            np.tile(single.coordinates(each.parameters), 2)
+            for each in search(single, problems, {"theta_r": 0})
+        ]
+        steps = [scan.partners(shape, steep=True) for scan, shape in zip(scans, alone, strict=True)]
+        trials = Trials.join([trials, _race(model, short, again), _race(model, short, steps)])
     trials = trials.best(3)
-    unfenced = (np.broadcast_to(bound[:, None], trials.shape.shape) for bound in (low, high))
-    binned = (short.counts < whole.counts)[trials.curve]
-    fences = [
-        np.where(binned, new, old) for new, old in zip(unfenced, (trials.low, trials.high), strict=True)
-    ]
-    trials = descend(model, whole, replace(trials, low=fences[0], high=fences[1]), 60, 1e-8).best(1)
+    binned = (short.counts < whole.counts)[trials.curve]  # its fences stood at bins, not at points
+    low, high = np.where(binned, bounds[:, :, None], np.array([trials.low, trials.high]))
+    trials = descend(model, whole, replace(trials, low=low, high=high), 40, 1e-8).best(1)
     trials = descend(model, whole, trials, 150, 1e-10)
+    valleys = _valleys(model, problems, whole, trials, bounds, fixed)
+    found = zip(problems, trials.shape.T.tolist(), trials.coefficients.T.tolist(), valleys, strict=True)
     return [
-        _parameters(model, problem, shape, pair, fixed)
-        for problem, shape, pair in zip(
-            problems, trials.shape.T.tolist(), trials.coefficients.T.tolist(), strict=True
-        )
+        Solution(_parameters(model, each, shape, pair, fixed), valley) for each, shape, pair, valley in found
     ]
+
+
+def _valleys(
+    model: Model,
+    problems: Sequence[Problem],
+    curves: Batch,
+    best: Trials,
+    bounds: Array,
+    fixed: Mapping[str, float],
+) -> Sequence[Array | None]:
+    if model.traced is None or model.traced in fixed:
+        return [None] * len(problems)
+    spare = (curves.counts - len(model.parameters) + len(fixed)).tolist()
+    room = best.misfit * [student_t(degrees) ** 2 / degrees if degrees else 0 for degrees in spare]
+    index = [shape.name for shape in model.shapes].index(model.traced)
+    path = trace(model, curves, best, index, np.where(room > 1e-16, room, 0), bounds)
+    path = path.take(np.argsort(path.curve, kind="stable"))
+    unit = np.array([_unit(problem) for problem in problems])[path.curve]
+    levels = [path.coefficients.sum(0) * unit, path.coefficients[0] * unit][: len(model.levels)]
+    left = np.maximum((best.misfit + room)[path.curve] - path.misfit, 0) * unit**2
+    return np.split(np.vstack([*levels, path.shape, left]), np.flatnonzero(np.diff(path.curve)) + 1, axis=1)
 
 
 def _race(model: Model, curves: Batch, starts: list[Trials]) -> Trials:
-    trials = descend(model, curves, Trials.join(starts), 6, 1e-4)
+    trials = descend(model, curves, Trials.join(starts), 8, 1e-4)
     return descend(model, curves, trials.best(2 * len(model.shapes)), 14, 1e-5)
 
 
@@ -118,101 +151,3 @@ def _parameters(
     values = {"theta_s": top, "theta_r": min(first, top), "w1": first / whole if whole else 0.0}
     values |= {each.name: each.decode(value) for each, value in zip(model.shapes, shape, strict=True)}
     return {name: fixed.get(name, values[name]) for name in model.parameters}
-
-
-class _Scan:
-    """The grid of one curve. Its places follow the data: on and between the points, and beyond both ends."""
-
-    def __init__(
-        self, model: Model, curves: Batch, curve: int, points: slice, low: Array, high: Array
-    ) -> None:
-        self.model, self.curve, self.low, self.high = model, curve, low, high
-        self.x, self.root_weight = curves.x[points], curves.root_weight[points]
-        self.y = curves.y[points] * self.root_weight
-        self.ceiling = curves.ceiling[curve]
-        self.segment = None if curves.segment is None else curves.segment[:, curve]
-        self.knots = np.unique(self.x[self.x > -100])
-        self.axes = [self._axis(*each) for each in zip(model.shapes, low, high, strict=True)]
-
-    def _axis(self, shape: Shape, low: float, high: float) -> Array:
-        if low == high:
-            return np.array([low])
-        if shape.trials:
-            return np.log(np.array(shape.trials) - shape.origin)
-        knots = self.knots
-        if self.model.kinked:
-            inside = (knots[:-1, None] + np.diff(knots)[:, None] * [0.1, 0.5, 0.9]).ravel()
-        else:
-            count = min(2 * len(knots) - 1, _MOST_PLACES)
-            inside = np.interp(np.linspace(0, len(knots) - 1, count), np.arange(len(knots)), knots)
-        places = np.concatenate([knots[0] - [5, 2.5, 1, 0.3], inside, knots[-1] + [0.5, 2, 5]])
-        return np.asarray(np.minimum(np.maximum(-places if shape.inverse else places, low), high))
-
-    def _curves(self, axes: Sequence[Array]) -> Array:
-        """A term at every node of the grid: one row for each."""
-        mesh = [axis.reshape(-1, *[1] * (len(axes) - i)) for i, axis in enumerate(axes)]
-        return np.reshape(self.model.term(self.x, *mesh)[0] * self.root_weight, (-1, len(self.x)))
-
-    def _gains(self, first: Array, second: Array) -> Array:
-        """For every pair of a first and a second basis curve."""
-        aa, ay = np.einsum("ij,ij->i", first, first)[:, None], (first @ self.y)[:, None]
-        sums = Sums(aa, first @ second.T, np.einsum("ij,ij->i", second, second), ay, second @ self.y)
-        return sums.gain(*sums.solve(self.ceiling, self.segment))
-
-    def starts(self) -> Trials:
-        axes = self.axes
-        if self.model.form == "mixture":
-            return self._pairs()
-        first = self.root_weight[None] * (self.model.form == "residual")
-        gains = self._gains(first, self._curves(axes)).reshape([len(axis) for axis in axes])
-        # The best cell of each slice through the grid: every place and steepness gets its chance.
-        cells = np.arange(gains.size).reshape(gains.shape)
-        chosen = [_leaders(gains, cells, (0,), 12 if self.model.kinked else 5)]
-        chosen.append(_leaders(gains, cells, (1,) if len(axes) == 2 else (1, 3), 4 if len(axes) == 2 else 24))
-        nodes = np.unravel_index(np.unique(np.concatenate(chosen)), gains.shape)
-        return self._trials(np.array([axis[node] for axis, node in zip(axes, nodes, strict=True)]))
-
-    def _pairs(self) -> Trials:
-        """The best two places for each pair of steepnesses."""
-        axes = [axis[::2] if i % 2 == 0 else axis for i, axis in enumerate(self.axes)]
-        gains = self._gains(self._curves(axes[:2]), self._curves(axes[2:])).reshape([len(a) for a in axes])
-        cells = np.arange(gains.size).reshape(gains.shape)
-        nodes = np.unravel_index(_leaders(gains, cells, (1, 3), 36), gains.shape)
-        shape = np.array([axis[node] for axis, node in zip(axes, nodes, strict=True)])
-        if self.segment is None and (self.low < self.high).all():  # the terms can trade places
-            shape = shape[:, nodes[1] <= nodes[3]]
-        return self._trials(shape)
-
-    def partners(self, leader: Array) -> Trials:
-        """Keep each term of the leading fit in turn, and try the other term all over the grid."""
-        starts = []
-        for other in (slice(0, 2), slice(2, 4)):
-            axes = [np.array([value]) for value in leader]
-            axes[other] = self.axes[other]
-            gains = self._gains(self._curves(axes[:2]), self._curves(axes[2:])).reshape(
-                [len(a) for a in axes]
-            )
-            cells = np.arange(gains.size).reshape(gains.shape)
-            nodes = np.unravel_index(_leaders(gains, cells, (other.start,), 8), gains.shape)
-            starts.append(np.array([axis[node] for axis, node in zip(axes, nodes, strict=True)]))
-        return self._trials(np.concatenate(starts, axis=1))
-
-    def _trials(self, shape: Array) -> Trials:
-        count = shape.shape[1]
-        low, high = np.repeat(self.low[:, None], count, 1), np.repeat(self.high[:, None], count, 1)
-        if self.model.kinked and self.low[0] < self.high[0]:
-            # The misfit is smooth only between two points, so each start is fenced into its own gap.
-            fences = np.concatenate([[-np.inf], self.knots, [np.inf]])
-            gap = np.searchsorted(fences, shape[0])
-            low[0] = np.clip(fences[gap - 1], self.low[0], self.high[0])
-            high[0] = np.clip(fences[gap] - 1e-12, low[0], self.high[0])
-        return Trials.starts(np.full(count, self.curve), np.minimum(shape, high), low, high)
-
-
-def _leaders(gains: Array, cells: Index, axes: tuple[int, ...], count: int) -> Index:
-    """The best cell of each slice along `axes`, for the `count` best slices."""
-    order = (*axes, *(i for i in range(gains.ndim) if i not in axes))
-    slices = int(np.prod([gains.shape[i] for i in axes]))
-    table = gains.transpose(order).reshape(slices, -1)
-    best = cells.transpose(order).reshape(slices, -1)[np.arange(slices), table.argmax(1)]
-    return np.asarray(best[np.argsort(-gains.ravel()[best], kind="stable")[:count]])

@@ -21,4 +21,5 @@ def error_factor(gradient: Array, noise: float) -> Array:
     A direction that the data do not see gets a huge error, where a pseudo-inverse would give it none.
     """
     axes, lengths, _ = np.linalg.svd(gradient, full_matrices=False)
-    return np.asarray(axes * (noise / np.maximum(lengths, 1e-14 * lengths[0] + 1e-100)))
+    lengths = lengths[..., None, :]
+    return np.asarray(axes * (noise / np.maximum(lengths, 1e-14 * lengths[..., :1] + 1e-100)))
