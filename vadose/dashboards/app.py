@@ -1,0 +1,65 @@
+"""The web app: the page, its static files, and the API that the page and scripts call."""
+
+from collections.abc import Callable
+from importlib.util import find_spec
+from pathlib import Path
+
+from flask import Flask, Response, jsonify, send_file, send_from_directory
+from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
+
+from vadose.dashboards import api, context
+from vadose.dashboards.guard import Guard, add_headers
+from vadose.errors import InputError, VadoseError
+from vadose.site.settings import Site
+
+MAX_UPLOAD_BYTES = 50 * 2**20
+
+_STATIC = Path(__file__).parent / "static"
+# Windows takes these types from its registry, where other programs often set them wrongly.
+_TYPES = {".js": "text/javascript", ".css": "text/css", ".svg": "image/svg+xml", ".html": "text/html"}
+
+
+def create_app(get_site: Callable[[], Site]) -> Flask:
+    """`get_site` is called for each request, so that edited settings apply at once."""
+    app = Flask(__name__, static_folder=None)
+    app.config["MAX_CONTENT_LENGTH"] = MAX_UPLOAD_BYTES
+    context.install(app, get_site)
+    app.before_request(Guard().check)
+    app.after_request(add_headers)
+    app.add_url_rule("/", "page", _static, defaults={"name": "index.html"})
+    app.add_url_rule("/static/<path:name>", "static", _static)
+    app.add_url_rule("/plotly.min.js", "plotly", _plotly)
+    app.add_url_rule("/healthz", "healthz", api.now.healthz)
+    for part in api.PARTS:
+        app.register_blueprint(part, url_prefix="/api/v1")
+    app.register_error_handler(HTTPException, _refusal)
+    for kind in (VadoseError, OSError):
+        app.register_error_handler(kind, _failure)
+    return app
+
+
+def _static(name: str) -> Response:
+    return send_from_directory(_STATIC, name, mimetype=_TYPES.get(Path(name).suffix))
+
+
+def _plotly() -> Response:
+    """Found without importing the package, which would cost the service memory."""
+    spec = find_spec("plotly")
+    if spec is None or spec.origin is None:
+        raise VadoseError("the plotly package is not installed; install vadose again")
+    path = Path(spec.origin).parent / "package_data" / "plotly.min.js"
+    return send_file(path, _TYPES[".js"], max_age=7 * 86400)
+
+
+def _refusal(error: HTTPException) -> Response:
+    message = error.description
+    if isinstance(error, RequestEntityTooLarge):
+        message = f"Too large: a file may have {MAX_UPLOAD_BYTES >> 20} MiB. `vadose import` has no limit"
+    response = jsonify(error=message)
+    response.status_code = error.code or 500
+    response.headers.extend(pair for pair in error.get_headers() if pair[0] != "Content-Type")
+    return response
+
+
+def _failure(error: Exception) -> tuple[Response, int]:
+    return jsonify(error=context.told(error)), 400 if isinstance(error, InputError) else 503
