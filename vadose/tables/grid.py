@@ -1,0 +1,65 @@
+"""Rows of cells, whether they come from a text file or from a workbook's tab."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from vadose.errors import InputError
+from vadose.tables.numbers import Decimals, marks_in
+
+MOST_COLUMNS = 5000
+HEAD_ROWS = 300  # the header must stand among these
+CUT_OFF = " [cut off]"  # ends a cell whose writer was interrupted, so that no one takes it for a number
+
+
+class Row(NamedTuple):
+    number: int  # as a spreadsheet numbers it
+    cells: list[str]
+
+
+@dataclass(frozen=True)
+class Block:
+    """Consecutive rows, which need not be of one length."""
+
+    numbers: Sequence[int]
+    rows: list[list[str]]
+    progress: float  # the share of the grid read so far
+    unfinished: bool = False  # the last row has no line end
+
+
+class Grid(ABC):
+    path: Path
+    tab: str | None = None
+    separator: str = ""
+
+    @abstractmethod
+    def blocks(self, first_row: int = 1, small: bool = False) -> Iterator[Block]:
+        """The rows from that number on. Each call reads them anew."""
+
+    def rows(self) -> Iterator[Row]:
+        """The rows that are not empty, their cells trimmed and without the empty ones at the end."""
+        for block in self.blocks(small=True):
+            for number, row in zip(block.numbers, block.rows, strict=True):
+                cells = [cell.strip() for cell in row]
+                while cells and not cells[-1]:
+                    cells.pop()
+                if len(cells) > MOST_COLUMNS:
+                    raise self.error(f"it has more than {MOST_COLUMNS:,} columns", number)
+                if cells:
+                    yield Row(number, cells)
+
+    @cached_property
+    def head(self) -> list[Row]:
+        return list(islice(self.rows(), HEAD_ROWS))
+
+    def decimals(self, first_row: int = 1, stated: str | None = None) -> Decimals:
+        cells = (cell for row in self.head if row.number >= first_row for cell in row.cells)
+        return Decimals(marks_in("\n".join(cells)), self.separator, stated)
+
+    def error(self, cause: str, row: int | None = None) -> InputError:
+        tab = f", tab {self.tab!r}" if self.tab else ""
+        return InputError(f"{self.path}{tab}{f', row {row}' if row else ''}: {cause}")

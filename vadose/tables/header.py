@@ -1,0 +1,128 @@
+"""Find the header under title rows, and the units under the header."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import median
+
+from vadose.tables.dates import is_date
+from vadose.tables.grid import Grid, Row
+from vadose.tables.names import garbled_keys, is_unit, name_key, split_unit
+from vadose.tables.numbers import is_missing, is_number
+
+
+@dataclass(frozen=True)
+class Header:
+    names: list[str]  # as written
+    units: list[str]  # from a row of units, or empty texts
+    row: int
+    first_row: int  # where the data may begin
+    above: list[Row]
+    below: list[Row]  # rows between the names and the data
+    hits: int = 0  # how many of the expected names it has
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """A unique text for each column: its name and unit, numbered where a name is repeated."""
+        pairs = enumerate(zip(self.names, self.units, strict=True), 1)
+        texts = [(name or f"column {n}") + f" ({unit})" * bool(name_key(unit)) for n, (name, unit) in pairs]
+        counts, seen = Counter(texts), Counter[str]()
+        for index, text in enumerate(texts):
+            if counts[text] > 1:
+                seen[text] += 1
+                texts[index] = f"{text} #{seen[text]}"
+        return texts
+
+    def matches(self, name: str) -> list[int]:
+        """The columns of that name. An exact spelling wins over a loose one."""
+        for texts in (self.labels, self.names):
+            if found := [index for index, text in enumerate(texts) if text == name.strip()]:
+                return found
+        for keys in ({name_key(name)} - {""}, garbled_keys(name)):
+            for texts in (self.labels, self.names):
+                if found := [index for index, text in enumerate(texts) if name_key(text) in keys]:
+                    return found
+        return []
+
+    def unit(self, column: int) -> str:
+        """The unit that the file states for a column, or an empty text."""
+        return self.units[column] or split_unit(self.names[column])[1]
+
+    @property
+    def listing(self) -> str:
+        shown = [label[:60] for label in self.labels[:60]] + ["..."] * (len(self.labels) > 60)
+        return ", ".join(repr(label)[1:-1] for label in shown)
+
+
+def is_data(cell: str) -> bool:
+    return is_number(cell) or is_date(cell)
+
+
+def is_toa5(cells: Sequence[str]) -> bool:
+    return bool(cells) and cells[0].strip().upper() == "TOA5"
+
+
+def find_header(grid: Grid, expect: Iterable[str] = ()) -> Header:
+    head = grid.head
+    if not head:
+        raise grid.error("the file is empty" if grid.tab is None else "the tab is empty")
+    keys = {key for name in expect for key in (name_key(name), *garbled_keys(name))} - {""}
+    toa5 = next((index for index, row in enumerate(head[:-1]) if is_toa5(row.cells)), None)
+    index = _likeliest(head, keys) if toa5 is None else toa5 + 1
+    names, below = [" ".join(cell.split()) for cell in head[index].cells], []
+    names[0] = names[0].lstrip("# ") or names[0]
+    for row in head[index + 1 : index + 3]:
+        processing = toa5 is not None and row.number <= head[index].number + 2
+        if any(map(is_data, row.cells)) or not (processing or _is_units(row.cells)):
+            break
+        below.append(row)
+    stated = below[0].cells if below and (toa5 is None or _is_units(below[0].cells[:2])) else []
+    units = [_bare(unit) for unit in (stated + [""] * len(names))[: len(names)]]
+    last = (below or [head[index]])[-1]
+    return Header(names, units, head[index].number, last.number + 1, head[:index], below, _hits(names, keys))
+
+
+def _bare(unit: str) -> str:
+    return unit[1:-1].strip() if unit[:1] + unit[-1:] in ("()", "[]") else unit
+
+
+def _is_units(cells: list[str]) -> bool:
+    filled = [cell for cell in cells if name_key(cell)]
+    known = sum(map(is_unit, filled))
+    return known > len(filled) / 2 or (known == 1 and len(filled) == 2 and is_unit(filled[1]))
+
+
+def _hits(cells: list[str], keys: set[str]) -> int:
+    return len({key for cell in cells for key in (name_key(cell), name_key(split_unit(cell)[0]))} & keys)
+
+
+def _likeliest(head: list[Row], keys: set[str]) -> int:
+    # A few cells of each row are enough to tell data from text.
+    has_data = [any(map(is_data, row.cells[:30])) for row in head]
+    widths = [len(row.cells) for row, data in zip(head, has_data, strict=True) if data]
+    width = median(widths[len(widths) // 2 :]) if widths else max(len(row.cells) for row in head)
+
+    def merit(index: int) -> tuple[float, ...]:
+        number, cells = head[index]
+        filled = [cell for cell in cells if cell]
+        labelled = len(cells) > 1 and cells[0].endswith(":") and not cells[1].endswith(":")
+        return (
+            2 * len(filled) > width and not labelled,
+            _hits(filled, keys) if keys else 0,
+            any(has_data[index + 1 : index + 4]),
+            not has_data[index] and not _is_units(cells),
+            min(width, sum(not is_data(cell) and not is_missing(cell) for cell in filled)),
+            index + 1 < len(head) and head[index + 1].number == number + 1,
+            -index,
+        )
+
+    # Below the first rows of a run of data there can be no header, only a repeat of it or a footer.
+    starts = [i for i in range(len(head)) if not (i >= 25 and all(has_data[i - 25 : i + 1]))]
+    best = max(starts, key=merit)
+    for index in starts[: starts.index(best)]:
+        if not has_data[index] and merit(index)[:3] >= (True, 1, True) and _hits(head[best].cells, keys) > 1:
+            shared = {name_key(c) for c in head[index].cells} & {name_key(c) for c in head[best].cells}
+            if len(shared - {""}) > 1:  # the first of several joined files
+                return index
+    return best

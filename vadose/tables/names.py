@@ -1,0 +1,59 @@
+"""Column names, matched however they are cased, spaced or punctuated."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+from vadose.tables.text import WINDOWS_FALLBACK
+
+_CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp850", "mac_roman")
+_CODE_PAGES += ("cp874", "cp932", "cp936", "cp949")  # type: ignore[assignment]
+_BRACKETED = re.compile(r"(.*?\S)\s*[(\[]([^()\[\]]*)[)\]]\s*", re.DOTALL)
+_UNIT = re.compile(
+    r"[khm]?pa|[cm]?bar|cb|psi|pf|[ckm]?m(h2o|water)?|in|inch(es)?|ft|(vol)?pct(vol)?|percent|fraction|c?m3c?m3"
+    r"|(deg)?[cf]|k|m?v|m?volts?|k?ohms?|[kω]+|sf|counts|k?g|mg|[km]?gc?m3|gg|k?n|knm[23]|[cm]?m[23]|ml"
+    r"|s|sec|min|h|hr|days?|ts|rn|utc|[umd]sc?m|wm2|mmh|mm10cm|deg|[ymdhs]{4,}|text|units?|"
+)
+
+
+@lru_cache(20_000)
+def name_key(name: str) -> str:
+    """Letters and digits only. A break between two numbers counts, so that (1,11) is not (11,1)."""
+    text = unicodedata.normalize("NFKD", name.replace("º", "").replace("%", "pct")).casefold()
+    text = re.sub(r"(?<=\d)[\W_]+(?=\d)", "\0", text)
+    return "".join(c for c in text if c.isalnum() or c == "\0")
+
+
+def garbled_keys(name: str) -> set[str]:
+    """The keys that a name has in files of other code pages, which carry no mark to say so."""
+    keys = set()
+    for page in () if name.isascii() else _CODE_PAGES:
+        try:
+            keys.add(name_key(name.encode(page).decode("utf-8", WINDOWS_FALLBACK)))
+        except UnicodeEncodeError:
+            continue
+    return keys - {""}
+
+
+def is_unit(cell: str) -> bool:
+    """Whether the cell could stand in a row of units."""
+    return bool(_UNIT.fullmatch(name_key(cell).replace("\0", "")) or re.fullmatch(r"[(\[].*[)\]]", cell))
+
+
+def split_unit(name: str) -> tuple[str, str]:
+    """A name such as "Suction (kPa)" or "suction_kpa" as its two parts. The unit is empty if there is none."""
+    found = _BRACKETED.fullmatch(name) or re.fullmatch(r"(.*[^\W_])[ _,]+([^ _,]+)", name, re.DOTALL)
+    if (
+        not found
+        or not is_unit(found[2])
+        or (not _BRACKETED.fullmatch(name) and len(found[2]) == 1 and found[2] != "%")
+    ):
+        return name, ""
+    # In "t 40 cm" the unit belongs to the depth.
+    if found[1][-1].isdigit() and name_key(found[2]) in ("m", "cm", "mm", "in"):
+        return (
+            (found[1], found[2].strip())
+            if _BRACKETED.fullmatch(name) and "m" in found[1][-8:]
+            else (name, "")
+        )
+    return found[1], found[2].strip()

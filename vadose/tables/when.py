@@ -1,0 +1,100 @@
+"""Which columns give a row's time, and their cells as one text."""
+
+import re
+from collections.abc import Sequence
+from datetime import date, timedelta
+
+from vadose.tables.dates import is_date
+from vadose.tables.grid import Grid
+from vadose.tables.header import Header
+from vadose.tables.names import name_key
+from vadose.tables.numbers import is_missing
+
+TIME_NAMES = ("timestamp", "datetime", "date and time", "date", "dates", "time", "measurement time", "datum")
+TIME_NAMES += ("fecha", "ts", "unix", "epoch", "unixtime")  # type: ignore[assignment]
+_PARTS = ("year|yyyy|yr", "month|mon|mo", "day|dd", "hour|hr|hh", "minute|min", "second|sec")
+_CLOCK = re.compile(
+    r"\d\d?(?:[:.h]\d\d(?::\d\d)?(?:[.,]\d+)?|(?=\s*[ap]))\s*(?:[ap]\.?m\.?)?\s*(?:z|utc|[+-][\d:]+)?", re.I
+)
+_CLOCK_NAME = re.compile(
+    r"(local)?(time(ofday)?|hour|clock|uhrzeit|zeit|heure|hora|hhmm)(h|hhmm|hhmmss|local|utc.*|gmt.*)?"
+)
+_MIDNIGHT = re.compile(r"[T ]0?0:00(?::00(?:\.0+)?)?$| 12:00(?::00)? AM$")
+
+
+def find_time_columns(grid: Grid, header: Header, named: int | None = None) -> list[int]:
+    """One column, a date and its clock time, or year, month, day and so on. Empty if none is plain.
+
+    `named` is a column that the user chose, which is completed by its other half if it has one.
+    """
+    rows = [row.cells for row in grid.head if row.number >= header.first_row][:50]
+    keys = [name_key(name) for name in header.names]
+    samples = [[row[i] for row in rows if i < len(row) and not is_missing(row[i])] for i in range(len(keys))]
+    dated = [i for i, cells in enumerate(samples) if cells and 2 * sum(map(is_date, cells)) >= len(cells)]
+    clocks = [i for i, cells in enumerate(samples) if i not in dated and _holds_clocks(keys[i], cells)]
+    parts = [next((i for i, key in enumerate(keys) if re.fullmatch(part, key)), None) for part in _PARTS]
+    known = [i for name in TIME_NAMES for i, key in enumerate(keys) if key == name_key(name)]
+    known += [i for i, key in enumerate(keys) if re.match("(date|time|unix|epoch)", key) and i not in known]
+    if named is not None and named not in clocks:
+        first = named
+    elif candidates := [i for i in known if i in dated] or dated or [i for i in known if i not in clocks]:
+        # Of a date and a full timestamp, the timestamp.
+        timed = [i for i in candidates if any(":" in _MIDNIGHT.sub("", cell) for cell in samples[i])]
+        candidates = timed or candidates
+        if len(candidates) > 1 and candidates[0] not in known:
+            return []
+        first = candidates[0]
+    elif None not in parts[:3]:
+        return [i for i in (parts[: parts.index(None)] if None in parts else parts) if i is not None]
+    else:
+        return clocks[:1] if named is not None or not rows else []
+    has_clock = any(
+        ":" in _MIDNIGHT.sub("", cell) or (cell.isdecimal() and len(cell) > 8) for cell in samples[first]
+    )
+    clocks = [named] if named in clocks else sorted(clocks, key=lambda i: not _CLOCK_NAME.fullmatch(keys[i]))
+    return (
+        [first]
+        if has_clock and named not in clocks
+        else [first, *(i for i in clocks[:1] if i is not None and i != first)]
+    )
+
+
+def _holds_clocks(key: str, cells: list[str]) -> bool:
+    if not _CLOCK_NAME.fullmatch(key):
+        return bool(cells) and all(":" in cell and _CLOCK.fullmatch(cell) for cell in cells)
+    clocks = sum(bool(_CLOCK.fullmatch(_as_clock(cell))) for cell in cells)
+    return 2 * clocks >= len(cells)
+
+
+def joined(columns: Sequence[Sequence[str]]) -> Sequence[str]:
+    """The cells of the time columns as one text for each row."""
+    if len(columns) == 1:
+        return columns[0]
+    if len(columns) == 2:
+        days = {cell: _as_day(cell) for cell in set(columns[0])}
+        clocks = {cell: "" if is_missing(cell) else " " + _as_clock(cell) for cell in set(columns[1])}
+        return [days[day] and days[day] + clocks[clock] for day, clock in zip(*columns, strict=True)]
+    return [_from_parts([cell.strip() for cell in cells]) for cells in zip(*columns, strict=True)]
+
+
+def _from_parts(cells: list[str]) -> str:
+    clock = ":".join(cells[3:]) if cells[4:] else "".join(map(_as_clock, cells[3:]))
+    return f"{'-'.join(cells[:3])} {clock}" if any(cells) else ""
+
+
+def _as_day(cell: str) -> str:
+    cell = cell.strip()
+    if re.fullmatch(r"[0-9]{5}(?:[.,]0*)?", cell):
+        return str(date(1899, 12, 30) + timedelta(int(cell[:5])))
+    return re.sub(r"[T ]\d\d?:\d\d.*", "", cell)
+
+
+def _as_clock(cell: str) -> str:
+    """Spreadsheets also keep a time as a share of a day, or on a day of their own; people write 830 and 8."""
+    cell = re.sub(r"^(?:1899-12-3[01]|1900-01-0[01]|1970-01-01)[T ]", "", cell.strip())
+    if re.fullmatch(r"0[.,][0-9]+(?:[eE]-[0-9]+)?", cell) and not re.fullmatch(r"0\.(00|15|30|45)", cell):
+        minutes, seconds = divmod(round(float(cell.replace(",", ".")) * 86400), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    if re.fullmatch(r"[0-9]{1,4}", cell):
+        return f"{cell}:00" if len(cell) <= 2 else f"{cell[:-2]}:{cell[-2:]}"
+    return cell
