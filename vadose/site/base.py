@@ -39,7 +39,8 @@ def parse_duration(text: object) -> float:
     """Seconds from a text such as "30s", "15min", "6h" or "1d"."""
     sizes = {"s": 1, "sec": 1, "second": 1, "m": 60, "min": 60, "minute": 60}
     sizes |= {"h": 3600, "hour": 3600, "d": 86400, "day": 86400}
-    found = re.fullmatch(r"\s*(\d+\.?\d*)\s*([a-z]+?)s?\s*", str(text).lower())
+    sizes |= {f"{word}s": size for word, size in sizes.items() if len(word) > 1}
+    found = re.fullmatch(r"\s*(\d+\.?\d*)\s*([a-z]+)\s*", str(text).lower())
     if not found or found[2] not in sizes:
         raise ValueError(f'{text!r} is not a duration such as "30s", "15min", "6h" or "1d"')
     return float(found[1]) * sizes[found[2]]

@@ -1,6 +1,7 @@
 """Local calendar days, numbered from 1970-01-01."""
 
 from datetime import UTC, date, datetime, timedelta, tzinfo
+from functools import lru_cache
 
 from vadose.site.base import moment_s
 
@@ -24,5 +25,6 @@ def day_of(time_ms: int, zone: tzinfo) -> int:
     return day_number(local_time(time_ms, zone).date())
 
 
+@lru_cache(maxsize=1024)  # each channel of a file asks for the same days
 def day_start_ms(number: int, zone: tzinfo) -> int:
     return moment_s(day_date(number), zone) * 1000

@@ -101,8 +101,8 @@ def _curves(site: Site, names: str | tuple[str, ...] | None, depth_m: float | No
         for entry in site.settings.calibrations[name]
         if entry.top_m <= depth_m and (entry.bottom_m is None or depth_m <= entry.bottom_m)
     ]
-    # A depth on the border of two ranges belongs to the lower one.
-    held.sort(key=lambda pair: pair[1].bottom_m != depth_m or pair[1].top_m == depth_m)
+    if any(entry.top_m == depth_m for _, entry in held):  # a border belongs to the lower range
+        held = [(name, entry) for name, entry in held if entry.bottom_m != depth_m or entry.top_m == depth_m]
     return tuple(
         Curve(name, *entry.span_s(site.zone), entry.a, entry.b, entry.c, *(entry.theta_range or (None, None)))
         for name, entry in held

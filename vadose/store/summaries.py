@@ -31,11 +31,17 @@ def _statistics(below: int) -> str:
     )
 
 
+_DAY = "FROM reading WHERE channel = ?1 AND time >= ?3 AND time < ?4"
+# Most days have no flag, and need a third of the sums.
+_FROM_GOOD_READINGS = f"""
+    INSERT INTO summary SELECT 1, ?2, ?1, n, 0, n, total, low, high, n, total, low, high FROM (
+        SELECT count(*) AS n, sum(value) AS total, min(value) AS low, max(value) AS high, max(flags) AS worst {_DAY}
+    ) WHERE worst < {GOOD_BELOW}"""
 _FROM_READINGS = f"""
     INSERT INTO summary SELECT * FROM (
         SELECT 1, ?2, ?1, count(*) AS readings, count(*) FILTER (WHERE flags & {Flag.CAVITATION:d}),
             {_statistics(GOOD_BELOW)}, {_statistics(USABLE_BELOW)}
-        FROM reading WHERE channel = ?1 AND time >= ?3 AND time < ?4
+        {_DAY}
     ) WHERE readings > 0"""
 _FROM_DAYS = f"""
     INSERT INTO summary SELECT {BLOCK_DAYS}, ?2, channel, sum(readings), sum(cavitated),
@@ -53,7 +59,9 @@ def summarise(store: Store, channel: int, days: Sequence[tuple[int, int, int]]) 
         "DELETE FROM summary WHERE span = ? AND day = ? AND channel = ?",
         [(1, day, channel) for day, _, _ in days] + [(BLOCK_DAYS, block, channel) for block in blocks],
     )
-    store.db.executemany(_FROM_READINGS, [(channel, *day) for day in days])
+    for day in days:
+        if not store.db.execute(_FROM_GOOD_READINGS, (channel, *day)).rowcount:
+            store.db.execute(_FROM_READINGS, (channel, *day))
     store.db.executemany(_FROM_DAYS, [(channel, block) for block in blocks])
 
 

@@ -1,0 +1,43 @@
+import ast
+from pathlib import Path
+
+import vadose
+
+LEVELS = [
+    {"__main__"},
+    {"cli", "api"},
+    {"demo"},
+    {"daemon"},
+    {"dashboards"},
+    {"ingest", "analysis"},
+    {"store", "drivers", "calibration", "soil"},
+    {"site", "tables"},
+    {"errors"},
+]
+LEVEL = {part: depth for depth, parts in enumerate(LEVELS) for part in parts}
+ROOT = Path(vadose.__file__).parent
+
+
+def imported(path):
+    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import"
+            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+
+
+def test_imports_point_one_way():
+    edges = {
+        (path.relative_to(ROOT).parts[0].removesuffix(".py"), name.split(".")[1], path.name)
+        for path in ROOT.rglob("*.py")
+        if path != ROOT / "__init__.py"
+        for name in imported(path)
+        if name.startswith("vadose.") and name != "vadose.__version__"
+    }
+    assert ("ingest", "store", "write.py") in edges
+    assert [edge for edge in edges if edge[0] != edge[1] and LEVEL[edge[0]] >= LEVEL[edge[1]]] == []
+
+
+def test_pandas_is_not_needed_at_run_time():
+    assert not [path for path in ROOT.rglob("*.py") if any(n.startswith("pandas") for n in imported(path))]
