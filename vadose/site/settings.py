@@ -14,7 +14,7 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 from vadose.errors import SettingsError
 from vadose.site.base import Name, Period, Section, Zone, parse_zone
 from vadose.site.services import DashboardSettings, InfluxSettings, JobSettings
-from vadose.site.soils import SoilSettings
+from vadose.site.soils import CompareSettings, SoilSettings
 from vadose.site.sources import Exclusion, Source
 
 SETTINGS_FILE = "site.toml"
@@ -46,6 +46,7 @@ class Settings(Section):
     calibrations: dict[Name, tuple[Calibration, ...]] = Field(default_factory=dict)
     sources: Sequence[Source] = ()
     soils: tuple[SoilSettings, ...] = ()
+    compare: CompareSettings = Field(default_factory=CompareSettings)
     influxdb: InfluxSettings | None = None
     dashboard: DashboardSettings = Field(default_factory=DashboardSettings)
     jobs: JobSettings = Field(default_factory=JobSettings)

@@ -1,0 +1,212 @@
+"""Profiles of suction and water content with depth. They need NumPy and the daily summaries, nothing more."""
+
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+
+from vadose.analysis.daily import PROFILED, Floats, Integers, Level, load_levels
+from vadose.analysis.periods import By, Period, period_names, periods
+from vadose.errors import InputError
+from vadose.site.days import day_number
+from vadose.site.units import UNITS, Quantity
+from vadose.store.database import Store
+from vadose.tables.sheet import Sheet
+
+
+class ProfileRow(NamedTuple):
+    station: str
+    quantity: Quantity
+    season: str  # or the month, "year", the range or the day
+    year: int | None  # None where years are pooled
+    depth_m: float
+    days: int
+    coverage: float  # 0 to 1
+    mean: float
+    median: float
+    p05: float
+    p95: float
+    min: float
+    max: float
+    unit: str
+    lower_bound: bool  # the tensiometer cavitated, so the true figures may be higher
+    cavitated_days: int
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Which profiles are wanted. One day's is `Selection("range", first=day, last=day)`."""
+
+    by: By = "season"
+    pooled: bool = False
+    first: date | None = None
+    last: date | None = None
+    season: str | None = None
+    year: int | None = None
+
+    def span(self, seasons: Mapping[str, str]) -> tuple[int | None, int | None]:
+        """The first and last day that can matter; None where there is no limit."""
+        if self.first and self.last and self.first > self.last:
+            raise InputError(f"the first day, {self.first}, is later than the last, {self.last}")
+        names = period_names(seasons, self.by)
+        if self.season is not None and self.by != "range" and self.season not in names:
+            raise InputError(f"there is no season {self.season!r}; there is {', '.join(names)}")
+        firsts, lasts = ([day_number(day)] if day else [] for day in (self.first, self.last))
+        if self.year is not None:
+            if not 1 < self.year < 9999:
+                raise InputError(f"{self.year} is not a year")
+            ends = day_number(date(self.year, 1, 1)), day_number(date(self.year, 12, 31))
+            wanted = list(filter(self.wants, periods(seasons, self.by, *ends)))
+            firsts.append(wanted[0].first_day)
+            lasts.append(wanted[-1].last_day)
+        return max(firsts, default=None), min(lasts, default=None)
+
+    def wants(self, period: Period) -> bool:
+        return self.by == "range" or (self.season in (None, period.name) and self.year in (None, period.year))
+
+
+@dataclass(frozen=True)
+class Profiles:
+    rows: list[ProfileRow]  # by station, quantity, period and depth
+    cautions: list[str]  # sentences on the periods in which tensiometers had cavitated
+
+    def sheet(self) -> Sheet:
+        return Sheet(ProfileRow._fields, self.rows, "profiles")
+
+
+def site_profiles(
+    store: Store,
+    seasons: Mapping[str, str],
+    selection: Selection,
+    station: str | None = None,
+    quantities: Collection[Quantity] = PROFILED,
+    *,
+    flagged_too: bool = False,
+) -> Profiles:
+    """`seasons` is `site.settings.seasons`. Only the days that the selection covers are read."""
+    levels = load_levels(store, station, quantities, *selection.span(seasons), flagged_too=flagged_too)
+    return build_profiles(levels, seasons, selection)
+
+
+def build_profiles(levels: Sequence[Level], seasons: Mapping[str, str], selection: Selection) -> Profiles:
+    spans = _periods(levels, seasons, selection)
+    if not spans:
+        return Profiles([], [])
+    keys = [(period.name, None if selection.pooled else period.year) for period in spans]
+    labels = list(dict.fromkeys(keys))
+    if selection.pooled and selection.by != "range":
+        labels.sort(key=lambda label: period_names(seasons, selection.by).index(label[0]))
+    order = {label: index for index, label in enumerate(labels)}
+    grouping = _Grouping(
+        np.array([period.first_day for period in spans]),
+        np.array([period.last_day for period in spans]),
+        np.array([order[key] for key in keys]),
+        labels,
+    )
+    rows: list[ProfileRow] = []
+    boiled: dict[tuple[str, int], list[str]] = defaultdict(list)
+    for level in levels:
+        cavitated = grouping.count(level.cavitated_day)
+        found = list(_rows(level, grouping, cavitated.tolist()))
+        rows += found
+        measured = {order[row.season, row.year] for row in found}
+        for group in np.flatnonzero(cavitated).tolist():
+            count = f"{cavitated[group]} day{'s' * int(cavitated[group] > 1)}"
+            lost = "" if group in measured else ", and no good reading"
+            boiled[level.station, group].append(f"{level.depth_m:g} m ({count}{lost})")
+    rows.sort(key=lambda row: (row.station, row.quantity, order[row.season, row.year], row.depth_m))
+    cautions = [
+        f"{station}, {period_label(*labels[group])}: suction is only a lower bound where the tensiometer "
+        f"had cavitated, at {', '.join(depths)}."
+        for (station, group), depths in sorted(boiled.items())
+    ]
+    return Profiles(rows, cautions)
+
+
+def period_label(season: str, year: int | None) -> str:
+    """As a legend shows it: "kiremt 2023", "2023", "kiremt" or the range."""
+    if season == "year":
+        return "all years" if year is None else str(year)
+    return season if year is None or season.startswith(f"{year}-") else f"{season} {year}"
+
+
+@dataclass(frozen=True)
+class _Grouping:
+    """Periods in order, and the row of the result that each goes to."""
+
+    first_day: Integers
+    last_day: Integers
+    group: Integers
+    labels: list[tuple[str, int | None]]
+
+    def locate(self, days: Integers) -> Integers:
+        """Each day's period, or -1."""
+        index = np.searchsorted(self.first_day, days, "right") - 1
+        return np.where(days <= self.last_day[index], index, -1)
+
+    def count(self, days: Integers) -> Integers:
+        index = self.locate(days)
+        return np.bincount(self.group[index[index >= 0]], minlength=len(self.labels))
+
+
+def _periods(levels: Sequence[Level], seasons: Mapping[str, str], selection: Selection) -> list[Period]:
+    """Cut to the selection's dates, so that coverage is of the days asked for."""
+    first, last = selection.span(seasons)
+    ends = [
+        int(d[i]) for level in levels for d in (level.day, level.cavitated_day) if len(d) for i in (0, -1)
+    ]
+    if not ends:
+        return []
+    if selection.by == "range":
+        return periods(
+            seasons, "range", min(ends) if first is None else first, max(ends) if last is None else last
+        )
+    return [
+        replace(
+            period,
+            first_day=period.first_day if first is None else max(period.first_day, first),
+            last_day=period.last_day if last is None else min(period.last_day, last),
+        )
+        for period in periods(seasons, selection.by, min(ends), max(ends))
+        if selection.wants(period)
+    ]
+
+
+def _rows(level: Level, grouping: _Grouping, cavitated: list[int]) -> Iterator[ProfileRow]:
+    period = grouping.locate(level.day)
+    kept = np.flatnonzero(period >= 0)
+    if not len(kept):
+        return
+    # A pooled season's length counts every year from the depth's first reading to its last.
+    seen = np.concatenate([period, grouping.locate(level.cavitated_day)])
+    during = slice(seen[seen >= 0].min(), seen.max() + 1)
+    lengths = np.bincount(grouping.group[during], (grouping.last_day - grouping.first_day + 1)[during])
+
+    group = grouping.group[period[kept]]
+    kept = kept[np.lexsort((level.value[kept], group))]
+    values, counts = level.value[kept], np.bincount(group)
+    groups = np.flatnonzero(counts)
+    counts = counts[groups]
+    starts = np.cumsum(counts) - counts
+
+    def percentile(share: float) -> Floats:
+        place = share * (counts - 1)
+        below, above = (values[starts + end(place).astype(int)] for end in (np.floor, np.ceil))
+        return np.asarray(below + (above - below) * (place % 1))
+
+    figures = np.column_stack(
+        [
+            counts / lengths[groups],
+            np.add.reduceat(values, starts) / counts,
+            *map(percentile, (0.5, 0.05, 0.95)),
+            np.minimum.reduceat(level.low[kept], starts),
+            np.maximum.reduceat(level.high[kept], starts),
+        ]
+    )
+    for index, days, numbers in zip(groups.tolist(), counts.tolist(), figures.tolist(), strict=True):
+        where = level.station, level.quantity, *grouping.labels[index], level.depth_m
+        marks = UNITS[level.quantity], cavitated[index] > 0, cavitated[index]
+        yield ProfileRow._make((*where, days, *numbers, *marks))
