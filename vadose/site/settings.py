@@ -13,7 +13,15 @@ from pydantic import Field, ValidationError, field_validator, model_validator
 
 from vadose.errors import SettingsError
 from vadose.site.base import Name, Period, Section, Zone, parse_zone
-from vadose.site.services import DashboardSettings, InfluxSettings, JobSettings
+from vadose.site.services import (
+    AlertSettings,
+    BackupSettings,
+    ClockSettings,
+    DashboardSettings,
+    InfluxSettings,
+    JobSettings,
+    MqttSettings,
+)
 from vadose.site.soils import CompareSettings, SoilSettings
 from vadose.site.sources import Exclusion, Source
 
@@ -48,6 +56,10 @@ class Settings(Section):
     soils: tuple[SoilSettings, ...] = ()
     compare: CompareSettings = Field(default_factory=CompareSettings)
     influxdb: InfluxSettings | None = None
+    mqtt: MqttSettings | None = None
+    alerts: AlertSettings = Field(default_factory=AlertSettings)
+    backup: BackupSettings | None = None
+    clock: ClockSettings = Field(default_factory=ClockSettings)
     dashboard: DashboardSettings = Field(default_factory=DashboardSettings)
     jobs: JobSettings = Field(default_factory=JobSettings)
 

@@ -1,0 +1,56 @@
+"""What is wrong, or last was, with each source, target and part of the service."""
+
+import time
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from vadose.store.database import Store
+
+CLOCK, SETTINGS = "clock", "settings"
+MOST_SET_ASIDE = 1000
+
+
+class Problem(NamedTuple):
+    message: str
+    since_s: int
+    active: bool
+
+
+def source_topic(name: str) -> str:
+    return f"source {name}"
+
+
+def load_problems(store: Store) -> dict[str, Problem]:
+    rows = store.db.execute("SELECT topic, message, since, active FROM problem")
+    return {topic: Problem(message, since_s, bool(active)) for topic, message, since_s, active in rows}
+
+
+def save_problems(store: Store, messages: Mapping[str, str | None]) -> None:
+    """None says that all is well again. Only a change is written, to spare the card."""
+    known = load_problems(store)
+    changes = []
+    for topic, message in messages.items():
+        old = known.get(topic)
+        if old and old.active:
+            if message != old.message:
+                changes.append((topic, message or old.message, old.since_s, message is not None))
+        elif message is not None:
+            changes.append((topic, message, int(time.time()), True))
+    if changes:
+        with store.transaction():
+            store.db.executemany("INSERT OR REPLACE INTO problem VALUES (?, ?, ?, ?)", changes)
+
+
+def set_aside(store: Store, source: str, payload: bytes, cause: str) -> None:
+    with store.transaction():
+        store.db.execute(
+            "INSERT INTO set_aside (source, time, cause, payload) VALUES (?, ?, ?, ?)",
+            (source, int(time.time()), cause, payload),
+        )
+        store.db.execute("DELETE FROM set_aside WHERE id <= last_insert_rowid() - ?", (MOST_SET_ASIDE,))
+
+
+def set_aside_counts(store: Store) -> dict[str, tuple[int, str]]:
+    """For each source, how many messages are set aside, and why the last one was."""
+    rows = store.db.execute("SELECT source, count(*), cause, max(id) FROM set_aside GROUP BY source")
+    return {source: (count, cause) for source, count, cause, _ in rows}
