@@ -37,7 +37,7 @@ class CalibrationFit:
         return float(self.theta_pct.min()), float(self.theta_pct.max())
 
     def sf_at(self, theta_pct: ArrayLike) -> Array:
-        return self.a * np.asarray(theta_pct, float) ** self.b + self.c
+        return np.asarray(self.a * np.asarray(theta_pct, float) ** self.b + self.c)
 
     def theta_at(self, sf: ArrayLike) -> Array:
         """Kept between 0 and 100 %."""

@@ -65,7 +65,7 @@ class Scan:
         if low == high:
             return np.array([low])
         if shape.trials:
-            return np.log(np.array(shape.trials) - shape.origin)
+            return np.array([shape.encode(value) for value in shape.trials])
         knots = self.knots
         if self.model.kinked:
             inside = (knots[:-1, None] + np.diff(knots)[:, None] * _IN_GAP).ravel()

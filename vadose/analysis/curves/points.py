@@ -1,0 +1,283 @@
+"""Retention points from a lab file: ready points, or the masses of a pressure-plate sheet."""
+
+import re
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import get_args
+
+import numpy as np
+
+from vadose.analysis.curves import columns
+from vadose.analysis.curves.columns import groups, labels, refuse
+from vadose.analysis.curves.specimens import OVEN_DRY, SAMPLE_NAMES, Specimens, mean_of
+from vadose.errors import InputError
+from vadose.site.units import KPA_PER_CM, find_unit
+from vadose.soil.retention.fit import MOST_KPA, problem
+from vadose.soil.retention.models import Array
+from vadose.soil.retention.phases import Basis, Phases
+from vadose.soil.retention.search import Problem
+from vadose.tables.names import name_key
+from vadose.tables.numbers import Decimals, parse_numbers
+from vadose.tables.read import Table, read_table
+
+_SUCTION = (
+    "(?:applied|soil|water|matric|matrix|total|air|pressure|capillary|suction)*"
+    "(?:suction|head|potential|tension|pressure)(?:psi|ψ|h|uauw)?|psi|ψ|h|uauw|mpot"
+)
+_SUCTION_UNITS = (
+    "kpa",
+    "hpa",
+    "mpa",
+    "pa",
+    "mbar",
+    "cbar",
+    "cb",
+    "bar",
+    "psi",
+    "pf",
+    "knm2",
+    "c?m(?:h2o|water|ofwater)?",
+)
+_EXPECTED = (
+    "suction",
+    "suction_kpa",
+    "head",
+    "head_cm",
+    "pF",
+    "theta",
+    "w",
+    "w_pct",
+    "saturation",
+    "water content",
+    "mass",
+)
+_BRANCHES = {"drying": "dry|desorp|drain|d$", "wetting": "wet|a[db]?sorp|sorp|imbib|w$"}
+_NAMES: dict[Basis, str] = {"volumetric": "theta", "gravimetric": "w", "saturation": "saturation"}
+
+
+@dataclass(frozen=True)
+class Layout:
+    """What the file's own column names leave open."""
+
+    suction_column: str | None = None
+    suction_unit: str | None = None
+    water_column: str | None = None
+    water_unit: str | None = None  # percent or fraction
+    basis: Basis | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """One group's points. `water` is in the file's own unit: `whole` is 100 for percent, 1 for a fraction."""
+
+    suction_kpa: Array
+    water: Array
+    basis: Basis
+    whole: float
+    group: str = ""
+    branch: str = ""  # drying or wetting, if the file says
+    dry_density: float | None = None  # if the file gives them
+    specific_gravity: float | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def label(self) -> str:
+        return " ".join(filter(None, (self.group, self.branch)))
+
+    @property
+    def column(self) -> str:
+        return _NAMES[self.basis] + "_pct" * (self.whole == 100)
+
+    def problem(self) -> Problem:
+        return problem(self.suction_kpa, self.water, np.inf if self.basis == "gravimetric" else self.whole)
+
+    def phases(self, given: Phases) -> Phases:
+        """What is given, and for the rest what the file says."""
+        gravity = given.specific_gravity or self.specific_gravity
+        return Phases(given.dry_density or self.dry_density, gravity, given.shrinkage)
+
+    def converted(self, basis: Basis, given: Phases) -> "Points":
+        water = self.phases(given).convert(self.water / self.whole, self.basis, basis)
+        if np.isnan(water).any() or (basis != "gravimetric" and water.max(initial=0) > 1.2):
+            raise InputError(
+                f"as {basis}, a point of {self.label or 'the curve'} would hold more water than there is room for:"
+                " check the dry density, the specific gravity and the shrinkage curve"
+            )
+        return replace(self, water=water * self.whole, basis=basis)
+
+
+@dataclass(frozen=True)
+class PointFile:
+    by: str | None  # the column of groups, as the file spells it
+    groups: list[Points]
+    notes: list[str]  # how the file was read, where that was not plain
+
+
+def read_points(path: Path, by: str | None = None, layout: Layout | None = None) -> PointFile:
+    """One set of points for each value of the column `by`, and for each branch."""
+    layout = layout or Layout()
+    table = read_table(path, [*_EXPECTED, *filter(None, (by, layout.suction_column, layout.water_column))])
+    by = by and table.require(by)
+    notes: list[str] = []
+    specimens = Specimens(table, by)
+    suction = _suction(table, layout, notes)
+    water, basis, whole = _water(specimens, layout, notes)
+    measured = ~np.isnan(water + suction)
+    if not measured.any():
+        raise InputError(f"{path} has no row with both a suction and a water content")
+    if skipped := [row for row, used in zip(table.rows, measured.any(0), strict=True) if not used]:
+        shown = ", ".join(map(str, skipped[:8])) + ", ..." * (len(skipped) > 8)
+        notes.append(f"left out for want of a suction or a water content: row {shown}")
+    density = specimens.dry_density(
+        specimens.volume_cm3(constant=True) if specimens.wet_g is not None else None
+    )
+    gravity = specimens.specific_gravity()
+    sample = None if by else table.find(*SAMPLE_NAMES)
+    samples = len(set(labels(table, sample)))
+    pooled = (f"{samples} values of {sample} are fitted as one curve: add --by {sample} to part them",)
+
+    found = []
+    for (group, branch), rows in groups(zip(labels(table, by), _branches(table, by), strict=True)).items():
+        used = measured[:, rows]
+        found.append(
+            Points(
+                np.broadcast_to(suction[rows], used.shape)[used],
+                water[:, rows][used],
+                basis,
+                whole,
+                group,
+                branch,
+                mean_of(density, rows),
+                mean_of(gravity, rows),
+                pooled if samples > 1 else (),
+            )
+        )
+    return PointFile(by, found, notes)
+
+
+def _branches(table: Table, by: str | None) -> list[str]:
+    column = table.find("branch", "path", "direction", "process", "phase", "curve")
+    if column is None or column == by:
+        return [""] * len(table)
+    texts = labels(table, column)
+    names = [
+        next((name for name, start in _BRANCHES.items() if re.match(f"(main )?({start})", text.lower())), "")
+        for text in texts
+    ]
+    if not all(names) and (any(names) or name_key(column) == "branch"):
+        index = names.index("")
+        raise table.error(index, f"{column} must be drying or wetting, not {texts[index]!r}")
+    return names
+
+
+def _suction(table: Table, layout: Layout, notes: list[str]) -> Array:
+    units = "|".join(_SUCTION_UNITS)
+    if layout.suction_column:
+        label = table.require(layout.suction_column)
+        stated = re.search(rf"[\W_]({units})\W*$", label.lower())
+        unit = stated[1] if stated else ""
+    elif bare := table.find("pF", "pF value", "kPa", "hPa", "MPa"):
+        label, unit = bare, name_key(bare).removesuffix("value")
+    elif found := columns.matching(table, _SUCTION, _SUCTION_UNITS):
+        label, unit = found[0].label, found[0].unit
+    else:
+        raise InputError(
+            f"{table.path} has no column of suction, such as suction_kpa, head_cm or pF; name it with"
+            f" --suction-column. The columns are: {', '.join(table.columns[:40])}"
+        )
+    if not (unit := layout.suction_unit or unit.replace("knm2", "kPa")):
+        raise InputError(
+            f"{table.path}: the unit of {label!r} is not stated. Add --suction-unit kPa (or hPa, bar, MPa, cm, m,"
+            " pF), or name the column as in suction_kpa"
+        )
+    try:
+        scale = find_unit("suction", unit)
+    except ValueError:
+        scale = None
+    if scale is None or scale.form not in ("linear", "pf"):
+        raise InputError(
+            f"{unit!r} is not a unit of suction: use kPa, hPa, mbar, cbar, bar, MPa, psi, cm, m or pF"
+        )
+    values = _suction_numbers(table, label)
+    if scale.form == "pf":
+        suction = 10 ** np.minimum(values, 20) * KPA_PER_CM
+    elif (values < 0).any() and not (values > 0).any():
+        notes.append(f"{label} is negative throughout, and is read as suction")
+        suction = np.abs(values) * scale.factor
+    else:
+        odd = values < 0 if (values < 0).sum() <= (values > 0).sum() else values > 0
+        refuse(table, odd, values, f"{label} is {{}}, but has the other sign in other rows")
+        suction = values * scale.factor
+    refuse(
+        table, suction > MOST_KPA, suction, "a suction of {} kPa is far beyond oven dryness: check the unit"
+    )
+    return suction
+
+
+def _suction_numbers(table: Table, label: str) -> Array:
+    """A plate sheet may say "saturated" or "oven dry" in place of a suction."""
+    texts = table.texts(label)
+    cells = [
+        re.sub(r"(?i)^sat(urated|\.)?$", "0", "" if OVEN_DRY.fullmatch(text) else text) for text in texts
+    ]
+    if cells == texts:
+        return table.numbers(label)
+    values, faults = parse_numbers(cells, Decimals())
+    for index, cause in faults.items():
+        raise table.error(index, f"{label}: {cause}")
+    return values
+
+
+def _water(specimens: Specimens, layout: Layout, notes: list[str]) -> tuple[Array, Basis, float]:
+    """One row for each column of replicates."""
+    table = specimens.table
+    named = {
+        basis: [c.label for c in columns.water_columns(table, basis)] for basis in (*get_args(Basis), None)
+    }
+    if layout.water_column:
+        chosen = [table.require(layout.water_column)]
+        basis = layout.basis or next((basis for basis, found in named.items() if chosen[0] in found), None)
+    else:
+        basis = layout.basis or next((basis for basis, found in named.items() if found), None)
+        chosen = named[basis] or named[None]
+    if not chosen:
+        if (w := specimens.water()) is not None and layout.basis in (None, "gravimetric"):
+            return 100 * w[None], "gravimetric", 100.0
+        raise InputError(
+            f"{table.path} has no column of {layout.basis or 'any'} water content, such as theta, w_pct or"
+            " saturation_pct, nor wet_mass_g and dry_mass_g; name it with --water-column."
+            f" The columns are: {', '.join(table.columns[:40])}"
+        )
+    key = name_key(chosen[0])
+    if basis is None:
+        by_mass = key.endswith(("gg", "kgkg")) or (
+            key.startswith(("moisturecontent", "mc")) and "m3" not in key
+        )
+        basis = "gravimetric" if by_mass else "volumetric"
+        notes.append(f"{chosen[0]} is read as {basis}; if it is not, rename it to theta or w, or add --basis")
+    elif not layout.basis and not layout.water_column and sum(map(bool, named.values())) > 1:
+        notes.append(f"{chosen[0]} is used; --basis or --water-column chooses another column")
+    values = np.array([table.numbers(label) for label in chosen])
+    if (whole := _given_whole(layout.water_unit) or columns.stated_whole(chosen[0])) is None:
+        whole = 100.0 if "%" in "".join(table.texts(chosen[0])) else columns.guess_whole(values, basis)
+        if basis == "gravimetric":
+            notes.append(
+                f"{chosen[0]} is read in {'percent' if whole > 1 else 'g/g'}; if it is not, add --water-unit"
+            )
+    elif whole == 100 and not layout.water_unit and not (values > 1).any():
+        raise InputError(
+            f"{table.path}: {chosen[0]!r} is named as percent, but no value is above 1."
+            " Add --water-unit fraction or --water-unit percent"
+        )
+    most = whole * {"volumetric": 1, "saturation": 1.2, "gravimetric": 50}[basis]
+    for label, column in zip(chosen, values, strict=True):
+        refuse(table, (column < 0) | (column > most), column, f"{label} is {{}}, outside 0 to {most:g}")
+    return values, basis, whole
+
+
+def _given_whole(unit: str | None) -> float | None:
+    if unit and (whole := columns.stated_whole(unit)):
+        return whole
+    if unit:
+        raise InputError(f"{unit!r} is not a unit of water content: use percent or fraction")
+    return None
