@@ -21,6 +21,9 @@ class Times:
     def __getitem__(self, rows: slice | NDArray[np.bool_] | NDArray[np.intp]) -> "Times":
         return Times(self.early_s[rows], self.late_s[rows])
 
+    def __add__(self, other: "Times") -> "Times":
+        return Times(np.append(self.early_s, other.early_s), np.append(self.late_s, other.late_s))
+
     @property
     def twice(self) -> NDArray[np.bool_]:
         return self.late_s > self.early_s
@@ -54,7 +57,7 @@ class Times:
         if len(run) > 1 and not steps.any():  # hourly readings
             return place >= (len(run) + 1) // 2
         if len(run) % 2 == 0 and not steps[::2].any():  # sorted by a spreadsheet
-            return place % 2 == 1
+            return (place % 2).astype(bool)
         # The hour occurs only once, so it goes with the neighbour that it runs on to.
         before_s = shown[0] - self.early_s[run[0] - 1] if run[0] else DAY_S
         after = run[-1] + 1

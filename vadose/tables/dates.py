@@ -64,6 +64,10 @@ _SHAPE = re.compile(
 _NUMBER = re.compile(r"0{5,19}(?:[.,]0*)?")
 
 
+class OrderError(ValueError):
+    """The order of day, month and year is in doubt."""
+
+
 class Stamps(NamedTuple):
     """Times as the cells show them, before any time zone is applied."""
 
@@ -108,14 +112,20 @@ def parse_stamps(cells: Sequence[str], order: DateOrder | None) -> Stamps:
     return Stamps(wall_s, offset_s, faults)
 
 
-def find_order(columns: Iterable[Sequence[str]]) -> tuple[DateOrder | None, bool]:
-    """The order of day, month and year over all stretches of a column, and whether any date proves it.
+def needs_order(cell: str) -> bool:
+    """Whether the cell is a date such as 01/02/2024."""
+    found = _match(cell.strip().translate(_ZEROS)) if len(cell) <= _LONGEST else None
+    return found is not None and _is_open(found)
 
-    Raises ValueError where two orders give different dates and nothing chooses between them.
+
+def find_order(columns: Iterable[Sequence[str]], stated: DateOrder | None) -> tuple[DateOrder | None, bool]:
+    """The order of day, month and year over all stretches of a column, and whether the dates prove it.
+
+    Raises OrderError where nothing chooses between two orders, or where the dates contradict the stated one.
     """
     valid = Counter[DateOrder]()
     days: dict[DateOrder, set[int]] = {order: set() for order in _ORDERS}
-    total, example, marks = 0, "", set()
+    both, example, marks = 0, "", set()
     for group in (group for cells in columns for group in _groups(cells)):
         if not (found := _match(group.shape)) or not _is_open(found):
             continue
@@ -125,17 +135,21 @@ def find_order(columns: Iterable[Sequence[str]]) -> tuple[DateOrder | None, bool
             good = day[_plausible(np.where(day == _BAD, _BAD, day * DAY_S))]
             valid[order] += len(good)
             days[order].update(np.unique(good).tolist())
-        total += int(((read["dmy"] != _BAD) & (read["mdy"] != _BAD)).sum())
+        both += int(((read["dmy"] != _BAD) & (read["mdy"] != _BAD)).sum())
         marks.add(found["mark"].strip())
         if not example and (differing := np.flatnonzero(read["dmy"] != read["mdy"])).size:
             example = group.texts[differing[0]]
     if not any(valid.values()):
-        return None, False
+        return stated, False
     most = max(valid.values())
-    # A stray typo does not outweigh a file, but a file that holds both orders proves neither.
     fitting = [order for order in _ORDERS if valid[order] == most]
-    if fitting != ["ymd"] and min(valid["dmy"], valid["mdy"]) - total > (most - total) // 10:
-        raise ValueError("some dates have the day first and others the month")
+    if stated:
+        if most - valid[stated] > most // 50:
+            raise OrderError(f'date_order is "{stated}", but these dates are written as "{fitting[0]}"')
+        return stated, False
+    # A stray typo does not outweigh a file, but a file that holds both orders proves neither.
+    if fitting != ["ymd"] and min(valid["dmy"], valid["mdy"]) - both > (most - both) // 10:
+        raise OrderError("some dates have the day first and others the month. Mend them, or set date_order")
     if len(fitting) > 1 and "ymd" in fitting and _year_first_is_unlikely(days, fitting[0], marks):
         fitting.remove("ymd")
     if len(fitting) == 1:
@@ -144,8 +158,13 @@ def find_order(columns: Iterable[Sequence[str]]) -> tuple[DateOrder | None, bool
         return fitting[0], False
     if fitting == ["dmy", "mdy"] and marks == {"."}:  # no country writes the month first with points
         return "dmy", False
-    ways = "day, month and year" if "ymd" in fitting else "day and month"
-    raise ValueError(f"{ways} cannot be told apart" + f" in {shown(example)}" * bool(example))
+    raise OrderError(
+        f"{'day, month and year' if 'ymd' in fitting else 'day and month'} cannot be told apart"
+        + f" in {shown(example)}" * bool(example)
+        + ". Set date_order = "
+        + " or ".join(f'"{order}"' for order in fitting)
+        + ", or write the dates as 2024-06-01"
+    )
 
 
 def _year_first_is_unlikely(days: dict[DateOrder, set[int]], other: DateOrder, marks: set[str]) -> bool:

@@ -44,15 +44,17 @@ def open_grids(path: Path, sheet: str | None = None, growing: bool = False) -> I
         yield Tab(path, name)
 
 
-def open_table(path: Path, expect: Iterable[str] = (), sheet: str | None = None) -> tuple[Grid, Header]:
+def open_table(
+    path: Path, expect: Iterable[str] = (), sheet: str | None = None, growing: bool = False
+) -> tuple[Grid, Header]:
     """The first tab that has as many of the expected names as any, and rows under them."""
     names = list(expect)
-    tables = ((grid, find_header(grid, names)) for grid in open_grids(path, sheet) if grid.head)
-    best = max(tables, key=lambda table: _merit(*table), default=None)
+    tables = ((grid, find_header(grid, names)) for grid in open_grids(path, sheet, growing) if grid.head)
+    best = max(tables, key=lambda table: _merit(table[1]), default=None)
     if best is None:
         raise InputError(f"{path} is empty")
     return best
 
 
-def _merit(grid: Grid, header: Header) -> tuple[bool, int, bool]:
-    return grid.head[-1].number >= header.first_row, header.hits, len(header.names) > 1
+def _merit(header: Header) -> tuple[bool, int, bool]:
+    return bool(header.sample), header.hits, len(header.names) > 1

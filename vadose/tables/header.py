@@ -1,7 +1,7 @@
 """Find the header under title rows, and the units under the header."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Set
 from dataclasses import dataclass
 from functools import cached_property
 from statistics import median
@@ -20,6 +20,7 @@ class Header:
     first_row: int  # where the data may begin
     above: list[Row]
     below: list[Row]  # rows between the names and the data
+    sample: list[list[str]]  # the first rows of data
     hits: int = 0  # how many of the expected names it has
 
     @cached_property
@@ -70,17 +71,27 @@ def find_header(grid: Grid, expect: Iterable[str] = ()) -> Header:
     keys = {key for name in expect for key in (name_key(name), *garbled_keys(name))} - {""}
     toa5 = next((index for index, row in enumerate(head[:-1]) if is_toa5(row.cells)), None)
     index = _likeliest(head, keys) if toa5 is None else toa5 + 1
+    return header_at(grid, index, keys)
+
+
+def header_at(grid: Grid, index: int, keys: Set[str] = frozenset()) -> Header:
+    """The header whose names stand in that row of `grid.head`."""
+    head = grid.head
+    toa5 = index > 0 and is_toa5(head[index - 1].cells)
     names, below = [" ".join(cell.split()) for cell in head[index].cells], []
     names[0] = names[0].lstrip("# ") or names[0]
     for row in head[index + 1 : index + 3]:
-        processing = toa5 is not None and row.number <= head[index].number + 2
+        processing = toa5 and row.number <= head[index].number + 2
         if any(map(is_data, row.cells)) or not (processing or _is_units(row.cells)):
             break
         below.append(row)
-    stated = below[0].cells if below and (toa5 is None or _is_units(below[0].cells[:2])) else []
+    stated = below[0].cells if below and (not toa5 or _is_units(below[0].cells[:2])) else []
     units = [_bare(unit) for unit in (stated + [""] * len(names))[: len(names)]]
     last = (below or [head[index]])[-1]
-    return Header(names, units, head[index].number, last.number + 1, head[:index], below, _hits(names, keys))
+    sample = [(row.cells + [""] * len(names))[: len(names)] for row in head if row.number > last.number]
+    return Header(
+        names, units, head[index].number, last.number + 1, head[:index], below, sample, _hits(names, keys)
+    )
 
 
 def _bare(unit: str) -> str:
@@ -93,7 +104,7 @@ def _is_units(cells: list[str]) -> bool:
     return known > len(filled) / 2 or (known == 1 and len(filled) == 2 and is_unit(filled[1]))
 
 
-def _hits(cells: list[str], keys: set[str]) -> int:
+def _hits(cells: list[str], keys: Set[str]) -> int:
     return len({key for cell in cells for key in (name_key(cell), name_key(split_unit(cell)[0]))} & keys)
 
 

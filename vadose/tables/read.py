@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 from vadose.errors import InputError
 from vadose.tables.body import Body
 from vadose.tables.clock import in_zone
-from vadose.tables.dates import DateOrder, find_order, parse_stamps
+from vadose.tables.dates import DateOrder, parse_stamps
 from vadose.tables.files import MOST_WHOLE_MB, check_size, open_grids, open_table
 from vadose.tables.grid import Grid, Row
 from vadose.tables.header import Header, is_data
 from vadose.tables.numbers import MISSING_NUMBER, is_missing, parse_numbers
 from vadose.tables.text import open_text
+from vadose.tables.timed import order_in
 from vadose.tables.when import find_time_columns, joined
 
 MOST_CELLS = 5_000_000
@@ -96,14 +97,10 @@ class Table:
 
     def times(self, column: str, zone: tzinfo, date_order: DateOrder | None = None) -> NDArray[np.int64]:
         """Unix seconds. A date is joined with its clock time, where that has a column of its own."""
-        places = find_time_columns(self._grid, self._header, self.columns.index(self.require(column)))
+        named = self.columns.index(self.require(column))
+        places = find_time_columns(self._header.names, self._cells, named)
         cells = joined([self._column(self.columns[place]) for place in places])
-        try:
-            stamps = parse_stamps(cells, date_order or find_order([cells])[0])
-        except ValueError as error:
-            raise self._grid.error(
-                f"{column}: {error}. Give the date_order, or write dates as 2024-06-01"
-            ) from None
+        stamps = parse_stamps(cells, order_in(self._grid, iter([cells]), date_order)[0])
         for index, cause in stamps.faults.items():
             raise self.error(index, f"{column}: {cause}")
         return in_zone(stamps, zone).resolved()

@@ -3,6 +3,7 @@
 import codecs
 import csv
 import io
+import os
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -95,7 +96,9 @@ class TextGrid(Grid):
                 if max(map(len, lines)) > LONGEST_LINE:
                     raise self.error(f"a line is longer than {LONGEST_LINE:,} characters")
                 numbers, rows = _split(lines, number, self.separator)
-                yield Block(numbers, rows, min(file.buffer.tell() / total_bytes, 1), unfinished)
+                yield Block(
+                    numbers, rows, min(os.lseek(file.fileno(), 0, os.SEEK_CUR) / total_bytes, 1), unfinished
+                )
                 number += len(lines)
 
     def _lines(self, file: io.TextIOWrapper, size: int, most: int) -> Iterator[tuple[list[str], bool]]:

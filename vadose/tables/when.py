@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from datetime import date, timedelta
 
 from vadose.tables.dates import is_date
-from vadose.tables.grid import Grid
-from vadose.tables.header import Header
 from vadose.tables.names import name_key
 from vadose.tables.numbers import is_missing
 
@@ -22,13 +20,13 @@ _CLOCK_NAME = re.compile(
 _MIDNIGHT = re.compile(r"[T ]0?0:00(?::00(?:\.0+)?)?$| 12:00(?::00)? AM$")
 
 
-def find_time_columns(grid: Grid, header: Header, named: int | None = None) -> list[int]:
+def find_time_columns(names: list[str], rows: list[list[str]], named: int | None = None) -> list[int]:
     """One column, a date and its clock time, or year, month, day and so on. Empty if none is plain.
 
     `named` is a column that the user chose, which is completed by its other half if it has one.
     """
-    rows = [row.cells for row in grid.head if row.number >= header.first_row][:50]
-    keys = [name_key(name) for name in header.names]
+    rows = rows[:50]
+    keys = [name_key(name) for name in names]
     samples = [[row[i] for row in rows if i < len(row) and not is_missing(row[i])] for i in range(len(keys))]
     dated = [i for i, cells in enumerate(samples) if cells and 2 * sum(map(is_date, cells)) >= len(cells)]
     clocks = [i for i, cells in enumerate(samples) if i not in dated and _holds_clocks(keys[i], cells)]

@@ -1,0 +1,209 @@
+"""Find each channel of a `table` or `manual` source in a wide or long table."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from vadose.drivers._headers import bare_key, depth_column, depth_in, is_only_depth, known_unit, quantity_in
+from vadose.drivers._series import Pick, Plan, timed_table
+from vadose.site.settings import Site
+from vadose.site.units import UNITS
+from vadose.tables.files import open_table
+from vadose.tables.names import name_key, split_unit
+from vadose.tables.numbers import is_missing, is_number, parse_number
+from vadose.tables.when import TIME_NAMES, find_time_columns
+
+if TYPE_CHECKING:
+    from vadose.drivers.table import ColumnChannel, Settings
+
+SENSOR_NAMES = ("channel", "sensor", "sensor id", "sensor name", "tensiometer", "name", "id", "variable")
+STATION_NAMES = ("station", "location", "plot", "pit", "site")
+VALUE_NAMES = ("value", "reading", "values", "readings", "measurement")
+
+
+class Columns:
+    """A file's header, held against a source's settings."""
+
+    def __init__(self, source: Settings, path: Path, growing: bool = False) -> None:
+        self._source = source
+        named = [name for c in source.channels for name in (c.column or c.name, *c.where)]
+        expect = [*source.time_names, *named, *TIME_NAMES, *SENSOR_NAMES[:2], *VALUE_NAMES[:2], "depth"]
+        self._grid, self._header = open_table(path, expect, source.sheet, growing)
+        self._depths = depth_column(self._header.labels)
+        self._sensors = self._naming(SENSOR_NAMES, [channel.name for channel in source.channels])
+        self._places = {
+            c.name: place for c in source.channels if (place := self._value_column(c)) is not None
+        }
+        self.channels = [channel for channel in source.channels if channel.name in self._places]
+
+    def plan(self, site: Site) -> Plan:
+        header = self._header
+        if not self.channels:
+            wanted = ", ".join(dict.fromkeys(c.column or c.name for c in self._source.channels))
+            raise self._grid.error(
+                f"source {self._source.name} reads {wanted}, but the columns are: {header.listing}"
+            )
+        picks = [
+            Pick(c.name, self._places[c.name], c.error_codes or (), self._where(c, site))
+            for c in self.channels
+        ]
+        self._refuse_overlap(picks)
+        notes = [
+            f"{c.name}: the file has no column {c.column or c.name!r}"
+            for c in self._source.channels
+            if c.name not in self._places
+        ]
+        notes += filter(None, map(self._unit_doubt, self.channels, picks))
+        table = timed_table(self._source, site, self._grid, header, self._time_columns())
+        if self._source.driver == "manual":  # a mistyped heading would lose a column unseen
+            used = {*table.time_columns, *(column for pick in picks for column in (pick.column, *pick.where))}
+            notes += [
+                f"no channel reads the column {label!r}"
+                for index, label in enumerate(header.labels)
+                if index not in used and any(is_number(row[index]) for row in header.sample)
+            ]
+        return Plan(table, picks, notes)
+
+    def _find(self, name: str) -> int | None:
+        """By its name, or else by its name with the unit left off on one side."""
+        header, key = self._header, name_key(name)
+        found = header.matches(name) or [
+            i for i, text in enumerate(header.names) if key and bare_key(text) == key
+        ]
+        if len(found) > 1:
+            choices = " or ".join(repr(header.labels[index]) for index in found)
+            raise self._grid.error(f"several columns are called {name!r}; name one as {choices}", header.row)
+        return found[0] if found else None
+
+    def _require(self, name: str, setting: str) -> int:
+        if (place := self._find(name)) is None:
+            raise self._grid.error(f"{setting} names {name!r}, but the columns are: {self._header.listing}")
+        return place
+
+    def _time_columns(self) -> list[int] | None:
+        places = [self._require(name, "time_column") for name in self._source.time_names]
+        if len(places) == 1:
+            return find_time_columns(self._header.names, self._header.sample, places[0])
+        return places or None
+
+    def _naming(self, names: tuple[str, ...], values: list[str]) -> int | None:
+        """A column of one of these names in which one of these values stands."""
+        for place in (place for name in names for place in self._header.matches(name)):
+            if any(_same(value, row[place]) for value in values for row in self._header.sample):
+                return place
+        return None
+
+    def _value_column(self, channel: ColumnChannel) -> int | None:
+        if (place := self._find(channel.column or channel.name)) is not None or channel.column:
+            return place
+        names = self._header.names
+        fitting = [i for i, name in enumerate(names) if quantity_in(name) == channel.quantity]
+        if channel.where or self._sensors is not None or (self._depths and channel.depth_m is not None):
+            generic = [i for i, name in enumerate(names) if bare_key(name) in VALUE_NAMES]
+            fitting = fitting or [i for i in generic if self._may_hold(channel, i)]
+        else:
+            fitting += [
+                i for i, name in enumerate(names) if is_only_depth(split_unit(name)[0]) or is_number(name)
+            ]
+            fitting = [
+                i
+                for i in fitting
+                if channel.depth_m is not None and _at_depth(channel.depth_m, None, names[i])
+            ]
+        return fitting[0] if len(fitting) == 1 else None
+
+    def _may_hold(self, channel: ColumnChannel, column: int) -> bool:
+        """A column such as "Reading (kPa)" holds no temperatures, unless its rows name their channels."""
+        unit = self._header.unit(column)
+        return self._sensors is not None or not unit or known_unit(channel.quantity, unit) is not None
+
+    def _where(self, channel: ColumnChannel, site: Site) -> dict[int, Callable[[str], bool]]:
+        """The channel's own `where`, or else what the table's columns make plain."""
+        if channel.where:
+            return {
+                self._require(name, "where"): partial(_same, value) for name, value in channel.where.items()
+            }
+        place = self._places[channel.name]
+        if name_key(channel.name) == bare_key(self._header.names[place]) and not self._is_long(channel):
+            return {}
+        if self._sensors is not None:
+            return {self._sensors: partial(_same, channel.name)}
+        where: dict[int, Callable[[str], bool]] = {}
+        if self._depths and channel.depth_m is not None and self._is_long(channel):
+            where[self._depths[0]] = partial(_at_depth, channel.depth_m, self._depths[1])
+        stations = {c.name: c.station or self._source.station or site.name for c in self.channels}
+        if (column := self._naming(STATION_NAMES, list(stations.values()))) is not None:
+            where[column] = partial(_same, stations[channel.name])
+        if (column := self._naming(("quantity",), list(UNITS))) is not None:
+            where[column] = partial(_same, channel.quantity)
+        return where
+
+    def _is_long(self, channel: ColumnChannel) -> bool:
+        """Whether the column of depths says whose each row is. It might be the depth of snow, or of a well."""
+        if not self._depths or channel.depth_m is None or self._depths[0] in self._places.values():
+            return False
+        column, metres = self._depths
+        if not channel.column or list(self._places.values()).count(self._places[channel.name]) > 1:
+            return True
+        cells = [row[column] for row in self._header.sample]
+        return (
+            any(_at_depth(channel.depth_m, metres, cell) for cell in cells)
+            or 1 < len(set(cells)) <= len(cells) / 2
+        )
+
+    def _refuse_overlap(self, picks: list[Pick]) -> None:
+        """Two channels may share readings only where the settings say so."""
+        seen: dict[object, str] = {}
+        for channel, pick in zip(self.channels, picks, strict=True):
+            if channel.where or (channel.column and not pick.where):
+                continue
+            rows = tuple((column, repr(getattr(test, "args", ()))) for column, test in pick.where.items())
+            if (other := seen.setdefault((pick.column, rows), channel.name)) != channel.name:
+                raise self._grid.error(
+                    f"its readings could belong to {other} or to {channel.name}. "
+                    "Add a column of channel names, or give each channel its column or its where"
+                )
+
+    def _unit_doubt(self, channel: ColumnChannel, pick: Pick) -> str | None:
+        stated = {self._header.unit(pick.column)}
+        for place in self._header.matches("unit") or self._header.matches("units"):
+            stated |= {
+                row[place] for row in self._header.sample if all(f(row[i]) for i, f in pick.where.items())
+            }
+        own = channel.unit or UNITS[channel.quantity]
+        for unit in sorted(stated):
+            other = known_unit(channel.quantity, unit)
+            if (
+                other
+                and other != known_unit(channel.quantity, own)
+                and (channel.scale, channel.offset) == (1, 0)
+            ):
+                return (
+                    f"{channel.name}: the file says {unit}, but the channel's unit is {own}. "
+                    f'If the file is right, set unit = "{unit}"'
+                )
+        return None
+
+
+def _same(wanted: str | float, cell: str) -> bool:
+    text = str(wanted)
+    if is_number(text) and is_number(cell):
+        return parse_number(text, ".") == parse_number(cell, "," if "," in cell else ".")
+    return "".join(text.casefold().split()) == "".join(cell.casefold().split()) or (
+        not text and is_missing(cell)
+    )
+
+
+def _at_depth(depth_m: float, metres: float | None, cell: str) -> bool:
+    """A bare number of unknown unit may be metres or centimetres: no site has sensors at both 1.4 cm and 1.4 m."""
+    if not is_number(cell):
+        stated_m = depth_in(cell)
+        return stated_m is not None and math.isclose(stated_m, depth_m, abs_tol=1e-4)
+    number = abs(parse_number(cell, "," if "," in cell else "."))
+    return any(
+        math.isclose(number * unit, depth_m, abs_tol=1e-4) for unit in ([metres] if metres else [1, 0.01])
+    )

@@ -1,0 +1,146 @@
+"""The layouts of Diviner 2000 files: sections of swipes, each under its tube and constants."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from vadose.drivers._headers import depth_column, depth_in, is_only_depth
+from vadose.tables.dates import is_date
+from vadose.tables.files import check_size, open_grids
+from vadose.tables.grid import Grid, Row
+from vadose.tables.names import name_key
+from vadose.tables.numbers import is_number, parse_number
+from vadose.tables.when import TIME_NAMES
+
+Kind = Literal["theta", "sf", "counts"]
+
+MOST_MB = 20
+TUBE = r"(?:access)?(?:site|tube|profile)(?:no|nr|number|id)?"
+AIR, WATER = (
+    rf"(?:{medium}(?:raw)?(?:counts?|freq\w*|reading)?|(?:f|counts?(?:in)?){medium}|f{medium[0]})"
+    for medium in ("air", "water")
+)
+_VALUES: dict[Kind, str] = {
+    "sf": r"sf|scaledfreq\w*",
+    "counts": r"(?:raw|soil|field)?(?:soil)?(?:counts?|frequency)|raw|soil|fs|fsoil",
+}
+_LABELS = {"a": "a", "b": "b", "c": "c", "air": AIR, "water": WATER}
+_TIME_KEYS = {name_key(name) for name in TIME_NAMES}
+
+
+@dataclass
+class Section:
+    grid: Grid
+    header: Row
+    tube: str | None
+    title: str
+    constants: dict[str, Row]  # a, b, c, air and water, and the depths over them
+    rows: list[Row] = field(default_factory=list)
+
+    def column(self, pattern: str) -> int | None:
+        return next(
+            (i for i, name in enumerate(self.header.cells) if re.fullmatch(pattern, name_key(name))), None
+        )
+
+    @property
+    def levels(self) -> dict[int, float]:
+        """In a wide table, the depth in metres of each column."""
+        return {i: m for i, name in enumerate(self.header.cells) if (m := level_m(name)) is not None}
+
+    @property
+    def long(self) -> tuple[int, Kind] | None:
+        """In a long table, the column of readings and what they are."""
+        if depth_column(self.header.cells):
+            for kind, pattern in _VALUES.items():
+                if (column := self.column(pattern)) is not None:
+                    return column, kind
+        return None
+
+    @property
+    def stated_kind(self) -> Kind | None:
+        if long := self.long:
+            return long[1]
+        words = " ".join([self.title, *(self.header.cells[i] for i in self.levels)]).lower()
+        if "calibrated" in words.split():
+            return "theta"
+        if re.search(r"(?<![a-z])sf(?![a-z])|scaled", words):
+            return "sf"
+        if re.search(r"(?<![a-z])(?:raw|count)", words) and ("count" in words or "air" in self.constants):
+            return "counts"
+        return "theta" if "a" in self.constants and "air" not in self.constants else None
+
+
+def level_m(name: str) -> float | None:
+    """The depth of a column such as "10cm", "SF 10" or "10"."""
+    rest = re.sub(r"(?i)^(?:sf|scaled.?frequency|(?:raw.?)?counts?|raw|depth|d)[\s_]*", "", name.strip())
+    if is_only_depth(rest):
+        depth_m = depth_in(rest)
+    else:
+        depth_m = parse_number(rest, ".") / 100 if rest.isdecimal() and is_number(rest) else None
+    return depth_m if depth_m is not None and depth_m <= 100 else None
+
+
+def read_sections(path: Path, growing: bool) -> list[Section]:
+    check_size(path, MOST_MB)
+    return [section for grid in open_grids(path, growing=growing) for section in _sections(grid, grid.rows())]
+
+
+def is_diviner(path: Path) -> bool:
+    for section in (section for grid in open_grids(path) for section in _sections(grid, grid.head)):
+        if (
+            section.stated_kind
+            or section.tube
+            or section.constants
+            or section.column(f"{TUBE}|{AIR}") is not None
+        ):
+            return True
+    return False
+
+
+def _sections(grid: Grid, rows: Iterable[Row]) -> Iterator[Section]:
+    section, tube, title, constants = None, None, "", dict[str, Row]()
+    for row in rows:
+        first, *rest = row.cells
+        if section and (first[:1].isdigit() or is_date(first)):
+            section.rows.append(row)
+            continue
+        key = name_key(first)
+        label = next((label for label, pattern in _LABELS.items() if re.fullmatch(pattern, key)), None)
+        is_reading = any(map(is_date, rest))
+        candidate = Section(grid, row, tube, title, constants)
+        if _has_time(row.cells) and (candidate.levels or candidate.long) and not is_reading:
+            if section:
+                yield section
+            section = candidate
+        elif (
+            named := re.fullmatch(
+                rf"({TUBE})[\s#.:]*\s(\S.*)|({TUBE})[\s#.]*:(\S.*)", " ".join(filter(None, row.cells)), re.I
+            )
+            if len(list(filter(None, rest))) <= 1
+            else None
+        ):
+            if section:
+                yield section
+            # One tube's constants say nothing about the next.
+            section, tube, constants = None, named[2] or named[4], {} if section else constants
+        elif (label and rest and not is_reading) or (key == "calibration" and rest):
+            if section and section.rows and label not in ("air", "water"):
+                yield section
+                section, constants = None, {}
+            elif section and label in section.constants:
+                yield section
+                constants = dict(constants)
+                section = Section(grid, section.header, tube, title, constants)
+            constants[label or "depths"] = row
+        elif section and (is_reading or any(map(is_number, rest))):
+            section.rows.append(row)
+        elif not rest:
+            title = first
+    if section:
+        yield section
+
+
+def _has_time(cells: list[str]) -> bool:
+    return any(key in _TIME_KEYS or key.startswith(("date", "time")) for key in map(name_key, cells))

@@ -1,0 +1,56 @@
+"""Sentek Diviner 2000: its exports, and files of scaled frequency or counts. The raw reading is SF."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Self
+
+from pydantic import Field, model_validator
+
+from vadose.drivers._files import DatedSource, at_depth
+from vadose.site.base import Name
+from vadose.site.readings import Batch, Found
+from vadose.site.settings import Site
+from vadose.site.sources import ChannelSettings
+
+
+class Settings(DatedSource):
+    stations: dict[str, Name] = Field(default_factory=dict)  # by tube
+    depth_offset_m: float = Field(0.0, ge=-10, le=50)
+    tube: Name | None = None  # for files that name none
+    air_count: float | None = Field(None, gt=0)  # for files of counts that lack them
+    water_count: float | None = Field(None, gt=0)
+
+    @model_validator(mode="after")
+    def _counts_are_possible(self) -> Self:
+        if (self.air_count is None) != (self.water_count is None):
+            raise ValueError("give both air_count and water_count")
+        if self.air_count and self.water_count and self.air_count <= self.water_count:
+            raise ValueError("air_count must be above water_count; is a digit missing?")
+        return self
+
+    def channel_for(self, found: Found) -> ChannelSettings:
+        tube = str(found.facts["tube"])
+        stations = {tube_key(key): station for key, station in self.stations.items()}
+        station = stations.get(tube) or self.station or f"tube-{tube}"
+        fields = {"name": found.name, "quantity": "water_content", "unit": "SF", "station": station}
+        depth_m = float(found.facts["depth_m"]) + self.depth_offset_m
+        return ChannelSettings.model_validate(fields | at_depth(depth_m))
+
+    def read(
+        self, path: Path, site: Site, resume: str | None = None, growing: bool = False
+    ) -> Iterator[Batch]:
+        from vadose.drivers._swipes import read_swipes
+
+        yield from read_swipes(self, path, site, growing)
+
+    def _fits(self, path: Path) -> bool:
+        from vadose.drivers._diviner import is_diviner
+
+        return is_diviner(path)
+
+
+def tube_key(text: str) -> str:
+    """One spelling for a tube, since a spreadsheet turns 012 into 12. It becomes part of names."""
+    text = "".join(c for c in " ".join(text.lower().split()) if c.isprintable() and c != "\\")[:40]
+    whole = text.removesuffix(".0").removesuffix(",0")
+    return str(int(whole)) if whole.isdecimal() else text

@@ -1,0 +1,41 @@
+"""Any CSV, TOA5 file or workbook: wide, with a column for each sensor, or long, with a row for each."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from pydantic import Field
+
+from vadose.drivers._files import DatedSource
+from vadose.site.base import Text
+from vadose.site.readings import Batch
+from vadose.site.settings import Site
+from vadose.site.sources import ChannelSettings
+
+
+class ColumnChannel(ChannelSettings):
+    column: Text | None = None  # left out: the channel's name
+    where: dict[str, str | float] = Field(default_factory=dict)
+
+
+class Settings(DatedSource):
+    channels: Sequence[ColumnChannel] = Field(min_length=1)
+    time_column: Text | tuple[Text, ...] | None = None
+    sheet: Text | None = None
+
+    @property
+    def time_names(self) -> tuple[str, ...]:
+        return (self.time_column,) if isinstance(self.time_column, str) else self.time_column or ()
+
+    def read(
+        self, path: Path, site: Site, resume: str | None = None, growing: bool = False
+    ) -> Iterator[Batch]:
+        from vadose.drivers._columns import Columns
+        from vadose.drivers._series import read_plans
+
+        yield from read_plans(self, [Columns(self, path, growing).plan(site)], resume, growing)
+
+    def _fits(self, path: Path) -> bool:
+        from vadose.drivers._columns import Columns
+
+        # Two loggers often share a column or two, such as the battery's.
+        return 2 * len(Columns(self, path).channels) > len(self.channels)

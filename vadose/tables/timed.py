@@ -1,0 +1,110 @@
+"""A long table as stretches of rows with their times, in bounded memory."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from datetime import tzinfo
+from itertools import compress
+
+import numpy as np
+
+from vadose.tables.body import Body, Stretch
+from vadose.tables.bookmark import Bookmark
+from vadose.tables.clock import Times, in_zone
+from vadose.tables.dates import DateOrder, OrderError, Stamps, find_order, needs_order, parse_stamps
+from vadose.tables.grid import Grid
+from vadose.tables.header import Header
+from vadose.tables.when import joined
+
+_MOST_HELD_ROWS = 50_000
+
+
+@dataclass(frozen=True)
+class Timed:
+    stretch: Stretch
+    times: Times
+    bookmark: Bookmark | None  # None where reading on from the middle would be unsafe
+    last: bool
+
+
+@dataclass
+class TimedTable:
+    grid: Grid
+    header: Header
+    time_columns: list[int]
+    zone: tzinfo
+    date_order: DateOrder | None = None
+    # Asked about each row that has no time. It may raise, or say that the row is part of the layout.
+    is_layout: Callable[[int, list[str]], bool] = lambda number, row: False
+    _found: tuple[DateOrder | None, bool] | None = None
+
+    def stretches(self, start: Bookmark, mark: Bookmark) -> Iterator[Timed]:
+        """Read on from `start`. `mark` describes the file as it is now. The last stretch may be empty."""
+        self._found = (start.date_order, True) if start.date_order else None
+        body = Body(self.grid, self.header)
+        stretches = body.stretches(start.row)
+        held, held_times = Stretch([], [], [], 1.0), Times(np.zeros(0, np.int64), np.zeros(0, np.int64))
+        current: Stretch | None = next(stretches, held)
+        while current:
+            new, new_times = self._with_times(current)
+            current = next(stretches, None)
+            numbers, rows, times = held.numbers + new.numbers, held.rows + new.rows, held_times + new_times
+            again = _unsettled_from(times)
+            cut = again if current and len(rows) - again < _MOST_HELD_ROWS else len(rows)
+            seen_row = max([start.seen_row, *numbers[cut - 1 : cut], *(row for row, _ in new.faults)])
+            order, proven = self._found or (None, False)
+            row = numbers[again] if numbers else start.row
+            after = replace(mark, row=row, seen_row=seen_row, date_order=order if proven else None)
+            faults = [fault for fault in new.faults if fault[0] > start.seen_row]
+            stretch = Stretch(numbers[:cut], rows[:cut], faults, new.progress if current else 1.0)
+            yield Timed(stretch, times[:cut], None if body.rearranged else after, not current)
+            held, held_times = Stretch(numbers[cut:], rows[cut:], [], 1.0), times[cut:]
+
+    def _with_times(self, stretch: Stretch) -> tuple[Stretch, Times]:
+        """Rows that have no time become faults."""
+        stamps = self._stamps(self._cells(stretch))
+        times = in_zone(stamps, self.zone)
+        if not stamps.faults:
+            return stretch, times
+        good = np.ones(len(stretch.rows), bool)
+        good[list(stamps.faults)] = False
+        faults = stretch.faults + [
+            (stretch.numbers[index], cause)
+            for index, cause in stamps.faults.items()
+            if not self.is_layout(stretch.numbers[index], stretch.rows[index])
+        ]
+        numbers, rows = list(compress(stretch.numbers, good)), list(compress(stretch.rows, good))
+        return Stretch(numbers, rows, sorted(faults), stretch.progress), times[good]
+
+    def _cells(self, stretch: Stretch) -> Sequence[str]:
+        return joined([stretch.column(index) for index in self.time_columns])
+
+    def _stamps(self, cells: Sequence[str]) -> Stamps:
+        if self._found is None and not any(map(needs_order, cells[:5])):
+            stamps = parse_stamps(cells, "ymd" if self.date_order == "ymd" else None)
+            if not any(needs_order(cells[index]) for index in stamps.faults):
+                return stamps
+        if self._found is None:
+            everything = map(self._cells, Body(self.grid, self.header).stretches())
+            self._found = order_in(self.grid, everything, self.date_order)
+        return parse_stamps(cells, self._found[0])
+
+
+def order_in(
+    grid: Grid, columns: Iterator[Sequence[str]], stated: DateOrder | None
+) -> tuple[DateOrder | None, bool]:
+    """As `find_order`, with an error that names the file."""
+    try:
+        return find_order(columns, stated)
+    except OrderError as error:
+        raise grid.error(str(error)) from None
+
+
+def _unsettled_from(times: Times) -> int:
+    """The first of the rows whose meaning later rows can change: the last time, and a repeated hour near it."""
+    if not len(times.early_s):
+        return 0
+    starts = np.flatnonzero(np.diff(times.early_s, prepend=times.early_s[0] - 1))
+    twice, index = times.twice[starts], len(starts) - 1
+    while index > 0 and (twice[index] or twice[index - 1]):
+        index -= 1
+    return int(starts[index])
