@@ -30,6 +30,7 @@ class CalibrationFit:
     loo_rmse_theta_pct: float  # of samples that the fit has not seen
     theta_pct: Array
     sf: Array
+    determined: bool  # whether the samples bound the fitted constants at all
     warnings: tuple[str, ...]
 
     @property
@@ -138,7 +139,8 @@ def fit_calibration(
     if a <= 0 or (b is None and best < 1.001 * B_RANGE[0]):
         raise InputError("SF does not rise with water content in these samples, so they give no calibration")
     intervals = samples.intervals(best)
-    if intervals["a"][0] <= 0 or set(intervals.get("b", ())) & set(B_RANGE):
+    determined = intervals["a"][0] > 0 and not set(intervals.get("b", ())) & set(B_RANGE)
+    if not determined:
         warnings.append("the samples are too few or too scattered to determine even these constants")
     r2 = 1 - misfit / (float(readings.var()) * len(readings))
     if r2 < 0.7:
@@ -158,7 +160,18 @@ def fit_calibration(
     rmse_theta = _rms(_theta(readings, a, best, offset) - theta)
     rmse_sf = math.sqrt(misfit / len(theta))
     return CalibrationFit(
-        a, best, offset, intervals, r2, rmse_sf, rmse_theta, unseen, theta, readings, tuple(warnings)
+        a,
+        best,
+        offset,
+        intervals,
+        r2,
+        rmse_sf,
+        rmse_theta,
+        unseen,
+        theta,
+        readings,
+        determined,
+        tuple(warnings),
     )
 
 

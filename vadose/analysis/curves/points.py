@@ -125,7 +125,7 @@ def read_points(path: Path, by: str | None = None, layout: Layout | None = None)
     measured = ~np.isnan(water + suction)
     if not measured.any():
         raise InputError(f"{path} has no row with both a suction and a water content")
-    if skipped := [row for row, used in zip(table.rows, measured.any(0), strict=True) if not used]:
+    if skipped := [row for row, used in zip(table.rows, np.ravel(measured.any(0)), strict=True) if not used]:
         shown = ", ".join(map(str, skipped[:8])) + ", ..." * (len(skipped) > 8)
         notes.append(f"left out for want of a suction or a water content: row {shown}")
     density = specimens.dry_density(
@@ -211,7 +211,7 @@ def _suction(table: Table, layout: Layout, notes: list[str]) -> Array:
     refuse(
         table, suction > MOST_KPA, suction, "a suction of {} kPa is far beyond oven dryness: check the unit"
     )
-    return suction
+    return np.asarray(suction)
 
 
 def _suction_numbers(table: Table, label: str) -> Array:

@@ -39,14 +39,17 @@ _PART = "(?:ring|core|cylinder|sample|specimen|inner|internal|inside|of)*"
 class Specimens:
     """A value that belongs to a whole specimen, such as its dry mass, need stand on only one of its rows."""
 
-    def __init__(self, table: Table, by: str | None = None) -> None:
+    def __init__(self, table: Table, by: str | None = None, *, per_row: bool = False) -> None:
+        """With `per_row`, each row is a specimen of its own, and they share only the ring's size."""
         self.table = table
         names = (by, table.find(*SAMPLE_NAMES), table.find(*_SPECIMEN_NAMES))
-        self._rows = groups(zip(*(labels(table, name) for name in names), strict=True)).values()
+        self._rows = (
+            [] if per_row else list(groups(zip(*(labels(table, n) for n in names), strict=True)).values())
+        )
 
-    def _spread(self, values: Array | None) -> Array | None:
+    def _spread(self, values: Array | None, *, ring: bool = False) -> Array | None:
         if values is not None and np.isnan(values).any():
-            for rows in self._rows:
+            for rows in [*self._rows, *[list(range(len(values)))] * ring]:
                 known = np.unique(values[rows][~np.isnan(values[rows])])
                 if len(known) == 1:
                     values[rows] = known[0]
@@ -110,9 +113,10 @@ class Specimens:
             return None
         if dry is None:
             raise InputError(
-                f"{self.table.path} has no dry mass: add a column dry_mass_g, or write 'oven dry' in the row that has it"
+                f"{self.table.path} has no dry mass: add a column dry_mass_g, or write 'oven dry' in its row"
             )
-        refuse(self.table, np.isnan(dry) & ~np.isnan(wet), wet, "the dry mass is missing")
+        if self._rows:
+            refuse(self.table, np.isnan(dry) & ~np.isnan(wet), wet, "the dry mass is missing")
         refuse(self.table, wet < dry, wet, "the wet soil ({} g) weighs less than the dry soil")
         return wet / dry - 1
 
@@ -131,7 +135,7 @@ class Specimens:
                 return None
             volume = math.pi / 4 * across * np.abs(across) * high
         refuse(table, volume <= 0, volume, "a volume of {} cm³ is not possible")
-        return self._spread(volume) if constant else volume
+        return self._spread(volume, ring=True) if constant else volume
 
     def dry_density(self, volume_cm3: Array | None) -> Array | None:
         """In g/cm³: from the dry mass and the volume, or else from a column of it."""

@@ -127,8 +127,10 @@ class Shape:
 
     def decode(self, coordinate: float) -> float:
         if coordinate <= self.encode(self.low):
-            return self.low
-        return self.high if coordinate >= self.encode(self.high) else self.origin + math.exp(coordinate)
+            return float(self.low)
+        return (
+            float(self.high) if coordinate >= self.encode(self.high) else self.origin + math.exp(coordinate)
+        )
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,10 @@ import numpy as np
 from vadose.soil.retention.models import OVEN_DRY_KPA, Array
 
 _DECADES = np.linspace(-4, math.log10(OVEN_DRY_KPA), 251)
-_ZOOM = np.linspace(-1.5, 1.5, 151) * (_DECADES[1] - _DECADES[0])
+_STEP = float(_DECADES[1] - _DECADES[0])
+_SUCTIONS = np.concatenate([[0], 10**_DECADES])
+_ZOOM = np.linspace(-1.5, 1.5, 151) * _STEP
+_EARLY = 0.15  # at air entry, a curve has lost at most this share of its fall; a smooth one loses about 0.1
 
 
 @dataclass(frozen=True)
@@ -23,7 +26,7 @@ class Tangent:
 
     def meets(self, other: "Tangent") -> float | None:
         """The suction at which the two lines cross, if they do so on the axis."""
-        if abs(self.slope - other.slope) < 1e-3 * abs(self.slope):
+        if abs(self.slope - other.slope) <= 1e-3 * abs(self.slope):
             return None
         decade = math.log10(self.suction_kpa)
         decade += (other.water_at(self.suction_kpa) - self.water) / (self.slope - other.slope)
@@ -51,29 +54,37 @@ class Construction:
 
 def construct(water_at: Callable[[Array], Array]) -> Construction | None:
     """None if the curve does not fall."""
-    values = water_at(np.concatenate([[0], 10**_DECADES]))
-    top, falls = float(values[0]), values[1:-1] - values[2:]
-    if falls.max() <= 1e-9 * top:
+    values = water_at(_SUCTIONS)
+    top, water = Tangent(1.0, float(values[0]), 0.0), values[1:]
+    falls = water[:-1] - water[1:]
+    if falls.max() <= 1e-9 * top.water:
         return None
-    # A fall counts if it is at least a third as steep as the steepest.
     padded = np.concatenate([[0], falls, [0]])
-    peaks = np.flatnonzero((falls >= padded[:-2]) & (falls > padded[2:]) & (falls >= falls.max() / 3))
+    peaks = np.flatnonzero(
+        (falls >= padded[:-2]) & (falls > padded[2:]) & (falls > 1e-3 * falls.max())
+    ).tolist()
     # The Fredlund-Xing correction makes a curve fall to the very end; that is its tail, not a second fall.
     if len(peaks) > 1 and peaks[-1] == len(falls) - 1:
-        peaks = peaks[:-1]
+        peaks.pop()
+
+    def chord(decades: Array, water: Array, i: int) -> Tangent:
+        (x0, x1), (y0, y1) = decades[i : i + 2].tolist(), water[i : i + 2].tolist()
+        return Tangent(10 ** ((x0 + x1) / 2), (y0 + y1) / 2, (y1 - y0) / (x1 - x0))
 
     def steepest(peak: int) -> Tangent:
-        decades = (_DECADES[peak] + _DECADES[peak + 1]) / 2 + _ZOOM
-        water = water_at(10**decades)
-        i = int(np.argmin(water[1:] - water[:-1]))
-        slope = (water[i + 1] - water[i]) / (decades[i + 1] - decades[i])
-        return Tangent(
-            float(10 ** (decades[i : i + 2].sum() / 2)), float(water[i : i + 2].sum() / 2), float(slope)
-        )
+        decades = _DECADES[peak] + _STEP / 2 + _ZOOM
+        close = water_at(10**decades)
+        return chord(decades, close, int(np.argmin(close[1:] - close[:-1])))
 
-    first = steepest(peaks[0])
-    tail = Tangent(OVEN_DRY_KPA, float(values[-1]), float(-falls[-1] / (_DECADES[1] - _DECADES[0])))
-    return Construction(Tangent(1.0, top, 0.0), first, steepest(peaks[-1]) if len(peaks) > 1 else first, tail)
+    # A fit may hold a small sharp step far down the curve. Air has entered long before that one.
+    early = int(np.argmax(water[1:] <= top.water - _EARLY * (top.water - water[-1])))
+    tangents = [steepest(peak) for peak in peaks]
+    entering = [each for each in tangents if (each.meets(top) or math.inf) <= _SUCTIONS[early + 2]]
+    first = min(entering, key=lambda each: each.slope) if entering else chord(_DECADES, water, early)
+    # Likewise, a fall counts as the last only if its decade holds a third as much water as the largest.
+    drops = [water[max(peak - 12, 0)] - water[min(peak + 13, len(falls))] for peak in peaks]
+    last = [each for each, drop in zip(tangents, drops, strict=True) if drop >= max(drops) / 3][-1]
+    return Construction(top, first, last, Tangent(OVEN_DRY_KPA, float(water[-1]), float(-falls[-1] / _STEP)))
 
 
 @dataclass(frozen=True)

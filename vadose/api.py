@@ -1,0 +1,89 @@
+"""The Python interface: what `vadose swcc` and `vadose calibrate` do, for scripts and notebooks.
+
+These names are public and stay as they are. Everything else in the package may change.
+"""
+
+import math
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import get_args
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from vadose.analysis.curves.columns import guess_whole
+from vadose.analysis.curves.fits import Source, choose_models, fit_sheet, fit_study, read_study
+from vadose.analysis.curves.lab import LabCurve
+from vadose.analysis.curves.points import Layout, Points
+from vadose.calibration.fit import CalibrationFit, fit_calibration
+from vadose.errors import InputError
+from vadose.soil.retention.fit import Curve, fit_curve, problem
+from vadose.soil.retention.phases import Basis, Phases
+from vadose.soil.shrinkage import Shrinkage, fit_shrinkage
+from vadose.tables.sheet import Cell
+
+__all__ = [
+    "CalibrationFit",
+    "Curve",
+    "InputError",
+    "LabCurve",
+    "Shrinkage",
+    "combine",
+    "fit_calibration",
+    "fit_shrinkage",
+    "fit_swcc",
+    "fit_swcc_file",
+]
+
+
+def fit_swcc(
+    suction_kpa: ArrayLike,
+    water: ArrayLike,
+    model: str = "fx",
+    *,
+    basis: Basis = "volumetric",
+    fixed: Mapping[str, float] | None = None,
+) -> Curve:
+    """Fit one retention model. `water` may be percent or a fraction, and results keep that unit."""
+    whole = guess_whole(np.asarray(water, float), _known(basis))
+    return fit_curve(
+        suction_kpa, water, model, full=math.inf if basis == "gravimetric" else whole, fixed=fixed
+    )
+
+
+def fit_swcc_file(
+    path: str | os.PathLike[str],
+    models: str | Sequence[str] | None = None,
+    *,
+    by: str | None = None,
+    fixed: Mapping[str, float] | None = None,
+    suction_unit: str | None = None,
+    basis: Basis | None = None,
+) -> list[dict[str, Cell]]:
+    """The rows of `vadose swcc fit`, ready for `pandas.DataFrame`. Notes on the reading become warnings."""
+    study = read_study(
+        Source(Path(path), by, Layout(suction_unit=suction_unit, basis=basis and _known(basis)))
+    )
+    for note in study.notes:
+        warnings.warn(f"{path}: {note}", stacklevel=2)
+    sheet = fit_sheet(fit_study(study, choose_models(models), fixed))
+    return [dict(zip(sheet.columns, row, strict=True)) for row in sheet.rows]
+
+
+def combine(suction_kpa: ArrayLike, w: ArrayLike, shrinkage: Shrinkage, model: str = "fx") -> LabCurve:
+    """Fit a gravimetric curve, with `w` as a fraction, and join it with the soil's shrinkage curve."""
+    checked = problem(suction_kpa, w, math.inf)
+    if checked.water.max(initial=0) > 10:
+        raise InputError("w must be a fraction, not percent")
+    curve = fit_curve(suction_kpa, w, model, full=math.inf)
+    return LabCurve(
+        Points(checked.suction_kpa, checked.water, "gravimetric", 1.0), curve, Phases(shrinkage=shrinkage)
+    )
+
+
+def _known(basis: Basis) -> Basis:
+    if basis not in get_args(Basis):
+        raise InputError(f"basis must be one of {', '.join(get_args(Basis))}")
+    return basis

@@ -1,0 +1,310 @@
+"""`vadose calibrate` and `vadose swcc`."""
+
+import math
+from collections.abc import Callable
+from datetime import datetime
+from enum import StrEnum
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from vadose.cli.options import Format, FormatOption, OutputOption, emit, say
+
+if TYPE_CHECKING:
+    from vadose.analysis.curves.fits import Study
+
+
+class Basis(StrEnum):
+    volumetric = "volumetric"
+    gravimetric = "gravimetric"
+    saturation = "saturation"
+
+
+def _option(*names: str, kind: str, text: str) -> Any:
+    return typer.Option(*names, metavar=kind, help=text, show_default=False)
+
+
+File = Annotated[Path, typer.Argument(metavar="FILE", help="A CSV file or a workbook.", show_default=False)]
+By = Annotated[str | None, _option("--by", kind="COLUMN", text="One result for each value of this column.")]
+Models = Annotated[
+    list[str] | None,
+    _option("--model", "-m", kind="M,...", text="fx, vg, bc, kosugi, durner, gardner, campbell, or all."),
+]
+Fix = Annotated[
+    list[str] | None, _option("--fix", kind="NAME=VALUE,...", text="Hold parameters, as in theta_r=0.")
+]
+SuctionColumn = Annotated[
+    str | None, _option(kind="COLUMN", text="The column of suction, if its name is unusual.")
+]
+SuctionUnit = Annotated[
+    str | None, _option(kind="UNIT", text="kPa, hPa, mbar, cbar, bar, MPa, psi, cm, m or pF.")
+]
+WaterColumn = Annotated[
+    str | None, _option(kind="COLUMN", text="The column of water, if its name is unusual.")
+]
+WaterUnit = Annotated[str | None, _option(kind="UNIT", text="percent or fraction.")]
+OwnBasis = Annotated[Basis | None, typer.Option(help="What the file's water column holds.")]
+To = Annotated[Basis | None, typer.Option(help="Convert the points to this basis first.")]
+Density = Annotated[float | None, _option(kind="G/CM3", text="For a soil that keeps its volume.")]
+Gravity = Annotated[float | None, _option("--gs", "--specific-gravity", kind="NUMBER", text="Of the solids.")]
+Caliper = Annotated[Path | None, _option(kind="FILE", text="Caliper readings, for a soil that shrinks.")]
+
+swcc = typer.Typer(help="Fit soil-water characteristic curves and shrinkage curves.", no_args_is_help=True)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(calibrate)
+    app.add_typer(swcc, name="swcc")
+
+
+def _drawn(module: str, name: str, result: object) -> Callable[[], Any]:
+    """Matplotlib loads only if a figure is asked for."""
+    return lambda: getattr(import_module(f"vadose.analysis.figures.{module}"), name)(result)
+
+
+def _number(text: str, option: str) -> float:
+    try:
+        if math.isfinite(value := float(text)):
+            return value
+    except ValueError:
+        pass
+    raise typer.BadParameter(f"{text!r} is not a number", param_hint=option)
+
+
+def _parts(texts: list[str] | None) -> list[str]:
+    return [part.strip() for text in texts or () for part in text.split(",") if part.strip()]
+
+
+def _fixed(texts: list[str] | None) -> dict[str, float]:
+    pairs = [part.partition("=") for part in _parts(texts)]
+    if not all(sign for _, sign, _ in pairs):
+        raise typer.BadParameter("write it as NAME=VALUE, with a decimal point", param_hint="--fix")
+    return {name.strip(): _number(value, "--fix") for name, _, value in pairs}
+
+
+def _study(options: dict[str, Any], default_model: str | None) -> "Study":
+    """Read, and fit unless `default_model` is None, by the options that the swcc commands share."""
+    from dataclasses import fields
+
+    from vadose.analysis.curves.fits import Source, choose_models, fit_study, read_study
+    from vadose.analysis.curves.points import Layout
+    from vadose.errors import InputError
+    from vadose.soil.retention.fit import check_fixed
+
+    fixed = _fixed(options.get("fix"))
+    try:
+        models = choose_models(options.get("model") or default_model)
+        check_fixed(models, fixed)
+    except InputError as error:
+        raise typer.BadParameter(str(error)) from None
+    layout = Layout(**{field.name: options.get(field.name) for field in fields(Layout)})
+    others = {
+        field.name: options.get(field.name)
+        for field in fields(Source)
+        if field.name not in ("path", "layout")
+    }
+    study = read_study(Source(options["file"], layout=layout, **others))
+    for note in study.notes:
+        say(f"note: {note}")
+    if default_model is None:
+        return study
+    study = fit_study(study, models, fixed)
+    if not study.by and not any(group.curves for group in study.groups):
+        raise InputError(f"{options['file']}: {study.groups[0].reasons}")
+    return study
+
+
+@swcc.command()
+def fit(
+    file: File,
+    model: Models = None,
+    by: By = None,
+    fix: Fix = None,
+    suction_column: SuctionColumn = None,
+    suction_unit: SuctionUnit = None,
+    water_column: WaterColumn = None,
+    water_unit: WaterUnit = None,
+    basis: OwnBasis = None,
+    to: To = None,
+    dry_density: Density = None,
+    specific_gravity: Gravity = None,
+    shrinkage: Caliper = None,
+    form: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Fit retention models to points or a pressure-plate sheet, and rank them. The default is all models."""
+    study = _study(locals(), "all")
+    from vadose.analysis.curves.fits import brief_sheet, fit_sheet
+
+    on_screen = form is Format.table and not output
+    emit(
+        (brief_sheet if on_screen else fit_sheet)(study),
+        form,
+        output,
+        _drawn("retention", "fit_figure", study),
+    )
+
+
+@swcc.command()
+def points(
+    file: File,
+    by: By = None,
+    suction_column: SuctionColumn = None,
+    suction_unit: SuctionUnit = None,
+    water_column: WaterColumn = None,
+    water_unit: WaterUnit = None,
+    basis: OwnBasis = None,
+    to: To = None,
+    dry_density: Density = None,
+    specific_gravity: Gravity = None,
+    shrinkage: Caliper = None,
+    form: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Reduce a pressure-plate sheet to the mean water content at each suction."""
+    study = _study(locals(), None)
+    from vadose.analysis.curves.fits import point_sheet
+
+    for warning in study.groups[0].points.warnings:
+        say(f"warning: {warning}")
+    emit(point_sheet(study), form, output, _drawn("retention", "fit_figure", study))
+
+
+@swcc.command()
+def curve(
+    file: File,
+    suction: Annotated[
+        list[str] | None, _option(kind="KPA,...", text="Give the water content at these.")
+    ] = None,
+    water: Annotated[
+        list[str] | None, _option(kind="VALUE,...", text="Give the suction at these, in the file's unit.")
+    ] = None,
+    model: Models = None,
+    by: By = None,
+    fix: Fix = None,
+    suction_column: SuctionColumn = None,
+    suction_unit: SuctionUnit = None,
+    water_column: WaterColumn = None,
+    water_unit: WaterUnit = None,
+    basis: OwnBasis = None,
+    to: To = None,
+    dry_density: Density = None,
+    specific_gravity: Gravity = None,
+    shrinkage: Caliper = None,
+    form: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Values along a fitted curve, its inverse, band and relative conductivity. The default model is fx."""
+    suctions = [_number(text, "--suction") for text in _parts(suction)]
+    waters = [_number(text, "--water") for text in _parts(water)]
+    if min(suctions, default=0) < 0:
+        raise typer.BadParameter("suction is positive", param_hint="--suction")
+    study = _study(locals(), "fx")
+    from vadose.analysis.curves.values import curve_sheet
+
+    for group in study.groups:
+        if warnings := "; ".join(group.best.warnings) if group.best else group.reasons:
+            say(f"warning: {group.points.label + ': ' if group.points.label else ''}{warnings}")
+    emit(curve_sheet(study, suctions, waters), form, output, _drawn("retention", "fit_figure", study))
+
+
+@swcc.command("shrinkage")
+def shrinkage_curve(
+    file: File,
+    by: By = None,
+    specific_gravity: Gravity = None,
+    saturation: Annotated[
+        float | None, _option(kind="PERCENT", text="Fix S0, which ties b_sh to a_sh.")
+    ] = None,
+    form: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Fit Fredlund's shrinkage curve to caliper readings, and give the shrinkage limit."""
+    from vadose.analysis.curves.caliper import read_shrinkage
+    from vadose.analysis.curves.values import shrinkage_sheet
+
+    result = read_shrinkage(file, by, specific_gravity, saturation)
+    for note in result.notes:
+        say(f"note: {note}")
+    emit(shrinkage_sheet(result), form, output, _drawn("retention", "shrinkage_figure", result))
+
+
+@swcc.command()
+def combine(
+    file: File,
+    shrinkage: Annotated[
+        Path, typer.Argument(metavar="SHRINKAGE", help="The caliper readings.", show_default=False)
+    ],
+    model: Models = None,
+    by: By = None,
+    fix: Fix = None,
+    suction_column: SuctionColumn = None,
+    suction_unit: SuctionUnit = None,
+    water_column: WaterColumn = None,
+    water_unit: WaterUnit = None,
+    specific_gravity: Gravity = None,
+    form: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Join a gravimetric curve with its shrinkage curve, for the true air-entry value.
+
+    The figure holds the saturation, volumetric and void-ratio curves; `swcc curve --shrinkage` lists their values.
+    """
+    study = _study(locals() | {"basis": "gravimetric"}, "fx")
+    from vadose.analysis.curves.values import combined_sheet
+
+    emit(combined_sheet(study), form, output, _drawn("retention", "combined_figure", study))
+
+
+def calibrate(
+    file: File,
+    by: Annotated[
+        str | None, _option("--by", kind="COLUMN", text="One calibration for each value, as in --by depth.")
+    ] = None,
+    fix: Annotated[
+        list[str] | None, _option("--fix", kind="NAME=VALUE,...", text="Hold b or c, as in c=0.")
+    ] = None,
+    air: Annotated[float | None, _option(kind="COUNT", text="The air count, if the sheet lacks it.")] = None,
+    water: Annotated[
+        float | None, _option(kind="COUNT", text="The water count, if the sheet lacks it.")
+    ] = None,
+    ring_volume: Annotated[
+        float | None, _option(kind="CM3", text="The ring's volume, if the sheet lacks it.")
+    ] = None,
+    name: Annotated[
+        str, typer.Option("--name", metavar="NAME", help="The calibration's name in site.toml.")
+    ] = "site",
+    start: Annotated[
+        datetime | None, typer.Option("--from", formats=["%Y-%m-%d"], metavar="DATE", help="Its first day.")
+    ] = None,
+    end: Annotated[
+        datetime | None, typer.Option("--to", formats=["%Y-%m-%d"], metavar="DATE", help="Its last day.")
+    ] = None,
+    form: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Fit A, B and C of SF = A·θ^B + C to field samples, and print the lines for site.toml."""
+    from vadose.analysis.curves import calibrations
+    from vadose.analysis.curves.samples import Given
+
+    fixed = {key.lower(): value for key, value in _fixed(fix).items()}
+    if set(fixed) - {"b", "c"}:
+        raise typer.BadParameter("only b and c can be fixed", param_hint="--fix")
+    if start and end and start > end:
+        raise typer.BadParameter("it is later than --to", param_hint="--from")
+    result = calibrations.calibrate_file(
+        file, by, Given(air, water, ring_volume), fixed.get("b"), fixed.get("c")
+    )
+    for note in result.notes:
+        say(f"note: {note}")
+    on_screen = form is Format.table and not output
+    table = (
+        calibrations.brief_calibration_sheet if on_screen and result.by else calibrations.calibration_sheet
+    )
+    emit(table(result), form, output, _drawn("calibration", "calibration_figure", result))
+    lines = calibrations.settings_lines(
+        result, name, start.date() if start else None, end.date() if end else None
+    )
+    (print if on_screen else say)(f"\n# For site.toml\n{lines}")
