@@ -92,3 +92,10 @@ def asked_span_ms() -> tuple[int, int]:
         raise InputError("'from' is later than 'to'")
     first_s, last_s = (min(max(end, _YEARS_S[0]), _YEARS_S[1]) for end in ends)
     return first_s * 1000, last_s * 1000 + 999
+
+
+def asked_year() -> int | None:
+    year = request.args.get("year")
+    if year and not (year.isdecimal() and len(year) == 4):
+        raise InputError(f"{year!r} is not a year")
+    return int(year) if year else None

@@ -1,5 +1,11 @@
 """The JSON API. Each part is a module with a blueprint, served under /api/v1."""
 
-from vadose.dashboards.api import now
+from vadose.dashboards.api import fieldwork, history, now, profiles, results
 
-PARTS = (now.routes,)
+PARTS = (
+    now.routes,
+    history.routes,
+    profiles.routes,
+    results.routes,
+    fieldwork.routes,
+)

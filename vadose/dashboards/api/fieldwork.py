@@ -1,0 +1,109 @@
+"""What people bring back from a visit: hand readings, notes, refills and exported files."""
+
+import filecmp
+import os
+import re
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from flask import Blueprint, request
+from werkzeug.datastructures import FileStorage
+
+from vadose.dashboards.context import iso, site, store
+from vadose.errors import InputError
+from vadose.ingest import hand
+from vadose.ingest.files import choose_source, import_file
+from vadose.site.flags import flag_names
+from vadose.site.units import UNITS
+from vadose.store.channels import load_channels
+
+UPLOADS = "uploads"
+MOST_FORM_BYTES = 64 * 1024
+
+routes = Blueprint("fieldwork", __name__)
+
+
+@routes.post("/readings")
+def add_reading() -> tuple[dict[str, Any], int]:
+    given = _fields("channel", "value", "time")
+    if not (given["channel"] and given["value"]):
+        raise InputError("a reading needs channel and value")
+    raw, time_s = hand.typed_number(given["value"]), hand.typed_time_s(site(), given["time"])
+    (stored,) = hand.add_readings(store(), site(), [(given["channel"], raw)], time_s)
+    channels = load_channels(store())
+    channel = channels.by_id[channels.ids[given["channel"]]]
+    about = {"time": iso(stored.time_ms), "channel": channel.name, "unit": UNITS[channel.quantity]}
+    return about | {"value": stored.value, "raw": stored.raw, "flags": flag_names(stored.flags)}, 201
+
+
+@routes.post("/notes")
+def add_note() -> tuple[dict[str, Any], int]:
+    given = _fields("text", "kind", "channel", "time")
+    kind = given["kind"] or "note"
+    if kind not in ("note", "refill"):
+        raise InputError('kind is "note" or "refill"')
+    time_s = hand.typed_time_s(site(), given["time"])
+    hand.add_note(store(), given["text"], time_s, given["channel"] or None, refill=kind == "refill")
+    return {"time": iso(time_s * 1000), "kind": kind, "channel": given["channel"] or None}, 201
+
+
+@routes.post("/imports")
+def add_file() -> tuple[dict[str, Any], int]:
+    uploads = request.files.getlist("file")
+    if len(uploads) != 1 or not uploads[0].filename:
+        raise InputError("send one file, as the form field 'file'")
+    path = _keep(uploads[0])
+    try:
+        source = choose_source(site(), path, request.form.get("source") or None)
+        summary = import_file(store(), site(), source, path)
+    except InputError as error:
+        raise InputError(str(error).replace("with --source", "in the source field")) from error
+    counts = ("source", "read", "new", "known", "conflicting", "flagged", "skipped", "missing", "details")
+    return {"file": f"{UPLOADS}/{path.name}"} | {name: getattr(summary, name) for name in counts}, 201
+
+
+def _fields(*names: str) -> dict[str, str]:
+    """From a JSON object or a form. A field that is left out is an empty text."""
+    if (request.content_length or 0) > MOST_FORM_BYTES:
+        raise InputError(f"a reading or note takes at most {MOST_FORM_BYTES // 1024} KiB")
+    try:
+        body = request.get_json(silent=True) if request.is_json else request.form
+    except RecursionError:
+        body = None
+    if not isinstance(body, Mapping):
+        raise InputError("send a JSON object or a form")
+    for name, value in body.items():
+        if name not in names:
+            raise InputError(f"unknown field {name!r}; the fields are {', '.join(names)}")
+        if isinstance(value, (dict, list, bool)):
+            raise InputError(f"{name} must be a text or a number")
+    # JSON can carry half a surrogate pair, which cannot be stored.
+    return {n: "" if body.get(n) is None else str(body[n]).encode(errors="replace").decode() for n in names}
+
+
+def _keep(upload: FileStorage) -> Path:
+    """Save the file under a name that is safe on any system and replaces no other. It may be the only copy."""
+    sent = Path(re.sub(r"[^\w.-]+", "_", re.split(r"[/\\]", upload.filename or "")[-1]).strip("."))
+    stem, suffix = f"{time.strftime('%Y-%m-%d')}_{sent.stem[:50]}", sent.suffix[:10]
+    folder = site().folder / UPLOADS
+    folder.mkdir(exist_ok=True)
+    with TemporaryDirectory(prefix=".", dir=folder) as scratch:
+        draft = Path(scratch) / "draft"
+        with draft.open("wb") as file:
+            upload.save(file)
+            file.flush()
+            os.fsync(file.fileno())
+        path, number = folder / f"{stem}{suffix}", 1
+        while True:
+            try:
+                path.touch(exist_ok=False)
+            except FileExistsError:
+                if filecmp.cmp(draft, path, shallow=False):
+                    return path
+                number += 1
+                path = folder / f"{stem}-{number}{suffix}"
+            else:
+                return draft.replace(path)

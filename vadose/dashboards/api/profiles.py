@@ -1,0 +1,58 @@
+"""Profiles with depth, built on request from the daily summaries."""
+
+from dataclasses import replace
+from datetime import date
+from typing import cast, get_args
+
+from flask import Blueprint, Response, jsonify, request
+
+from vadose.analysis.colours import season_colours
+from vadose.analysis.daily import PROFILED, channel_places
+from vadose.analysis.periods import By, period_names
+from vadose.analysis.profiles import Selection, build_profiles, period_label
+from vadose.dashboards.context import asked_year, site, store
+from vadose.dashboards.download import asked_format, send_sheet
+from vadose.dashboards.levels import levels_of
+from vadose.errors import InputError
+
+routes = Blueprint("profiles", __name__)
+
+
+@routes.get("/profiles")
+def profiles() -> Response:
+    seasons, selection, quantity = site().settings.seasons, _selection(), request.args.get("quantity")
+    if not (quantities := [known for known in PROFILED if quantity in (None, "", known)]):
+        raise InputError(f"quantity is {' or '.join(PROFILED)}")
+    places = channel_places(store(), request.args.get("station") or None, quantities)
+    levels = levels_of(store(), site().zone, places, *selection.span(seasons))
+    found = build_profiles(levels, seasons, selection)
+    if asked_format() != "json":
+        return send_sheet(found.sheet())
+    labels = {period_label(row.season, row.year): row.season for row in found.rows}
+    # A season keeps its colour, unless several years of it must be told apart.
+    if len(set(labels.values())) == len(labels):
+        by_name = season_colours([*period_names(seasons, selection.by), *labels.values()])
+        colours = {label: by_name[season] for label, season in labels.items()}
+    else:
+        colours = season_colours(labels)
+    rows = [row._asdict() | {"label": period_label(row.season, row.year)} for row in found.rows]
+    return jsonify(rows=rows, cautions=found.cautions, colours=colours)
+
+
+def _selection() -> Selection:
+    given = {name: text for name, text in request.args.items() if text}
+    by, pooled = given.get("by", "season"), given.get("pooled", "false")
+    if by not in get_args(By):
+        raise InputError(f"by is one of {', '.join(get_args(By))}")
+    if pooled not in ("true", "false"):
+        raise InputError("pooled is true or false")
+    first, last, day = (_day(given.get(name)) for name in ("from", "to", "day"))
+    chosen = Selection(cast(By, by), pooled == "true", first, last, given.get("season"), asked_year())
+    return replace(chosen, by="range", first=day, last=day) if day else chosen
+
+
+def _day(text: str | None) -> date | None:
+    try:
+        return date.fromisoformat(text) if text else None
+    except ValueError:
+        raise InputError(f"{text!r} is not a date such as 2024-06-01") from None

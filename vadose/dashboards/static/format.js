@@ -1,0 +1,44 @@
+// Numbers, times and names as the page shows them.
+
+export const QUANTITIES = {
+  suction: "Suction",
+  water_content: "Water content",
+  rain: "Rain",
+  temperature: "Temperature",
+  air_pressure: "Air pressure",
+  voltage: "Voltage",
+  status: "Status",
+};
+
+export const withUnit = (quantity, unit) => QUANTITIES[quantity] + (unit ? ` (${unit})` : "");
+export const depth = (metres) => `${+metres.toFixed(3)} m`;
+export const flagText = (flags) => flags.replaceAll("_", " ").replaceAll(";", ", ");
+export const distinct = (values) => [...new Set(values)];
+
+export function number(value, decimals = Math.abs(value) < 1000 ? 1 : 0) {
+  if (value == null) return "–";
+  const text = Math.abs(value).toFixed(decimals);
+  return (value < 0 && +text ? "−" : "") + text;
+}
+
+export function duration(seconds) {
+  if (seconds < 90) return `${Math.round(seconds)} s`;
+  if (seconds < 5400) return `${Math.round(seconds / 60)} min`;
+  if (seconds < 47.5 * 3600) return `${Math.round(seconds / 3600)} h`;
+  if (seconds < 730 * 86400) return `${Math.round(seconds / 86400)} days`;
+  return `${Math.round(seconds / 86400 / 365.25)} years`;
+}
+
+export const age = (seconds) => (seconds < -60 ? `${duration(-seconds)} ahead` : `${duration(Math.max(seconds, 0))} ago`);
+
+// The service sends the site's clock time. Reading it as UTC keeps the browser's own zone out of every sum.
+export const clockMs = (time) => Date.parse(`${time.slice(0, 19).replace(" ", "T")}${time.length > 10 ? "Z" : ""}`);
+export const clockText = (ms) => new Date(ms).toISOString().slice(0, 19);
+export const minute = (time) => time.slice(0, 16).replace("T", " ");
+
+/** The first and last clock time of some channels' readings, or null. */
+export function extent(channels) {
+  const read = channels.filter((channel) => channel.last);
+  if (!read.length) return null;
+  return [Math.min(...read.map((c) => clockMs(c.first))), Math.max(...read.map((c) => clockMs(c.last)))];
+}

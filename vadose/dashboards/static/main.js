@@ -1,0 +1,185 @@
+// The frame of the page: which view and station are shown, and keeping them up to date.
+
+import { get } from "./api.js";
+import { card, el, fill, labelled, list, select } from "./dom.js";
+import { distinct } from "./format.js";
+import field from "./views/field.js";
+import history from "./views/history.js";
+import lab from "./views/lab.js";
+import now from "./views/now.js";
+import profiles from "./views/profiles.js";
+
+// A view is {id, title, open(root, page)}. `open` builds it and returns a function that loads and draws.
+// That runs at once, after each `page.set`, and every few seconds. With `always`, it opens on an empty site too.
+const VIEWS = [
+  now,
+  history,
+  profiles,
+  lab,
+  field,
+];
+const REFRESH_MS = 10_000;
+
+const part = (selector) => document.querySelector(selector);
+let site, page, shape, timer;
+
+function place() {
+  const [id, query] = location.hash.slice(1).split("?");
+  return { view: VIEWS.find((view) => view.id === id) ?? VIEWS[0], chosen: new URLSearchParams(query) };
+}
+
+/** Failures show in one bar, until the next attempt succeeds. */
+async function attempt(action) {
+  let message = "";
+  try {
+    await action();
+  } catch (error) {
+    message = error.message;
+  }
+  if (part("#trouble").textContent !== message) fill(part("#trouble"), message);
+  part("#trouble").hidden = !message;
+}
+
+/** What a view is given. */
+class Page {
+  #update;
+  #queue = Promise.resolve();
+  #waiting = false;
+  #soon;
+  attempt = attempt;
+
+  constructor(chosen, station) {
+    Object.assign(this, { chosen, station });
+  }
+
+  get site() {
+    return site;
+  }
+
+  get channels() {
+    return site.channels.filter((channel) => channel.station === this.station);
+  }
+
+  has(quantity) {
+    return this.channels.some((channel) => channel.quantity === quantity && channel.last);
+  }
+
+  /** A choice is kept in the address, so that a view can be bookmarked. */
+  get(name, otherwise = "") {
+    return this.chosen.get(name) ?? otherwise;
+  }
+
+  set(changes) {
+    for (const [name, value] of Object.entries(changes)) {
+      if (value == null) this.chosen.delete(name);
+      else this.chosen.set(name, value);
+    }
+    window.history.replaceState(null, "", `#${place().view.id}?${this.chosen}`);
+    this.update();
+  }
+
+  open(view, root) {
+    this.#update = view.open(root, this);
+    this.update();
+  }
+
+  /** One at a time, so that a slow answer never overwrites a newer one. */
+  update() {
+    if (this.#waiting || !this.#update) return this.#queue;
+    this.#waiting = true;
+    this.#queue = this.#queue.then(async () => {
+      this.#waiting = false;
+      if (this !== page) return;
+      await attempt(this.#update);
+      if (this === page && !this.#waiting) part("main").setAttribute("aria-busy", "false");
+    });
+    part("main").setAttribute("aria-busy", "true");
+    return this.#queue;
+  }
+
+  updateSoon() {
+    clearTimeout(this.#soon);
+    this.#soon = setTimeout(() => this === page && this.update(), 1500);
+  }
+}
+
+function show() {
+  const { view, chosen } = place();
+  const stations = distinct(site.channels.map((channel) => channel.station));
+  const read = site.channels.filter((channel) => channel.last);
+  const usual = (read.find((channel) => channel.quantity === "suction") ?? read[0])?.station ?? stations[0];
+  const station = stations.includes(chosen.get("station")) ? chosen.get("station") : usual;
+  const link = (id, name) => `#${id}${stations.length > 1 ? `?${new URLSearchParams({ station: name })}` : ""}`;
+
+  document.title = `${view.title} · ${site.name} · vadose`;
+  fill(part("#name"), site.name);
+  part("#simulated").hidden = !site.simulated;
+  fill(part("footer"), `Times are the site's (${site.timezone}). vadose ${site.version}`);
+  part("nav").querySelectorAll("a").forEach((tab, index) => {
+    tab.href = link(VIEWS[index].id, station);
+    if (VIEWS[index] === view) tab.setAttribute("aria-current", "page");
+    else tab.removeAttribute("aria-current");
+  });
+  const hadFocus = part("#stations").contains(document.activeElement);
+  const picker = select(stations.map((name) => [name, name]), station, (name) => {
+    page.chosen.set("station", name);
+    location.hash = `#${view.id}?${page.chosen}`;
+  });
+  fill(part("#stations"), stations.length > 1 && labelled("Station", picker));
+  if (hadFocus) picker.focus();
+
+  document.querySelectorAll(".js-plotly-plot").forEach((plot) => Plotly.purge(plot));
+  const root = el("div");
+  fill(part("main"), root);
+  page = new Page(chosen, station);
+  const isEmpty = !page.channels.some((channel) => channel.last);
+  if (isEmpty && view !== field) root.append(firstSteps(read.length > 0));
+  page.open(isEmpty && !view.always ? { open: () => () => {} } : view, root);
+}
+
+function firstSteps(othersHaveReadings) {
+  const code = (text) => el("code", {}, text);
+  const fieldWork = () => el("a", { href: "#field" }, "Field work");
+  const steps = site.sources.length
+    ? [
+        ["Sensors on a cable: their first readings appear here by themselves. If not, run ", code("vadose check"), "."],
+        ["A logger or Diviner file: upload it under ", fieldWork(), ", or run ", code("vadose import FILE"), "."],
+        ["A gauge that you read yourself: enter the number under ", fieldWork(), "."],
+      ]
+    : [
+        ["Add a source to ", code("site.toml"), " in the site's folder. This page follows once you save it."],
+        ["For a file, ", code("vadose import FILE --dry-run"), " proposes the settings."],
+        ["For sensors on a cable, ", code("vadose scan"), " finds them."],
+      ];
+  return card(othersHaveReadings ? "No readings at this station yet" : "No readings yet", list(steps));
+}
+
+async function refresh() {
+  clearTimeout(timer);
+  if (!document.hidden || !site) {
+    let fresh;
+    try {
+      fresh = await get("site");
+    } catch (error) {
+      await attempt(() => Promise.reject(error));
+    }
+    if (fresh) {
+      // A view is built anew when the channels or settings change, but never under a half-typed form.
+      const before = shape;
+      site = fresh;
+      shape = JSON.stringify(site, (key, value) => (key === "first" || key === "last" ? Boolean(value) : value));
+      if (!page || (shape !== before && place().view !== field)) show();
+      else await page.update();
+    }
+  }
+  clearTimeout(timer);
+  timer = setTimeout(refresh, REFRESH_MS);
+}
+
+fill(part("nav"), VIEWS.map((view) => el("a", { href: `#${view.id}` }, view.title)));
+addEventListener("hashchange", async () => {
+  site = await get("site").catch(() => site);
+  if (site) show();
+});
+document.addEventListener("visibilitychange", refresh);
+refresh();
