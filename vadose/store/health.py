@@ -9,7 +9,7 @@ from typing import Any, Literal
 from vadose.site.days import local_time
 from vadose.site.settings import Site
 from vadose.site.sources import Source
-from vadose.store import locks, outbox, readings, stale, targets
+from vadose.store import locks, outbox, readings, stale, targets, untimed
 from vadose.store.alerts import active_alerts
 from vadose.store.channels import Channels, load_channels
 from vadose.store.database import Store
@@ -131,7 +131,6 @@ def health(store: Store, site: Site, settings_error: str | None = None) -> Healt
     if settings_error:
         parts.setdefault(SETTINGS, settings_error)
     disk = disk_health(site)
-    untimed = store.db.execute("SELECT count(*) FROM untimed").fetchone()[0]
 
     problems = []
     last_run, live = store.get(LAST_RUN), any(source.kind != "files" for source in sources)
@@ -164,7 +163,7 @@ def health(store: Store, site: Site, settings_error: str | None = None) -> Healt
         outbox=owed,
         alerts=alerts,
         disk=disk,
-        clock=ClockHealth(now, CLOCK not in parts, untimed),
+        clock=ClockHealth(now, CLOCK not in parts, untimed.count(store)),
         settings_error=parts.get(SETTINGS),
     )
 

@@ -1,0 +1,164 @@
+"""Raise and clear alerts. Their state is in the store, so a restart neither repeats nor forgets one."""
+
+import math
+import time
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from vadose.daemon.board import Board, log
+from vadose.daemon.clock import Clock
+from vadose.daemon.worker import Task
+from vadose.drivers.base import FileSource, PolledSource
+from vadose.errors import SettingsError
+from vadose.site.channel import Channel
+from vadose.site.days import local_time
+from vadose.site.flags import GOOD_BELOW, USABLE_BELOW, Flag
+from vadose.site.settings import Site
+from vadose.site.units import UNITS
+from vadose.store import notes, outbox, readings, stale, targets
+from vadose.store.alerts import Kind, active_alerts, save_alert
+from vadose.store.channels import Channels, load_channels
+from vadose.store.database import Store
+from vadose.store.health import disk_health
+
+_HYSTERESIS = 0.05
+_GROWING_S = 900  # a backlog that has not shrunk for this long is growing, even if nothing fails
+
+
+class Finding(NamedTuple):
+    """`bad` is None between the level that raises and the level that clears, and where nothing is known."""
+
+    kind: Kind
+    subject: str
+    bad: bool | None
+    message: str = ""
+
+
+class Alerts(Task):
+    """With `patient`, a sensor gets its full time to answer after a start, a sleep or a clock step."""
+
+    longest_pause_s = 4.0
+
+    def __init__(self, site: Site, clock: Clock, board: Board, *, patient: bool = True) -> None:
+        super().__init__("alerts")
+        self._site, self._clock, self._board = site, clock, board
+        self._settings = site.settings.alerts
+        self._watching_since = time.monotonic() if patient else None
+        self._least_backlog: dict[str, tuple[int, float]] = {}
+
+    def watch_anew(self) -> None:
+        self._watching_since = time.monotonic()
+
+    def step(self) -> float:
+        with Store(self._site.store_path) as store:
+            channels = load_channels(store)
+            active = {(alert.kind, alert.subject) for alert in active_alerts(store)}
+            findings = [*self._of_channels(store, channels), self._of_disk(), *self._of_backlogs(store)]
+            watched = {finding[:2] for finding in findings}
+            findings += [Finding(*key, False, f"{key[1]} is no longer watched") for key in active - watched]
+            for kind, subject, bad, message in findings:
+                if bad is not None and bad != ((kind, subject) in active):
+                    save_alert(store, int(time.time()), kind, subject, bad, message)
+                    (log.warning if bad else log.info)("alert%s: %s", "" if bad else " cleared", message)
+        named = {entry.name for source in self._site.settings.sources for entry in source.channels}
+        if (
+            unknown := {threshold.channel for threshold in self._settings.thresholds}
+            - named
+            - channels.ids.keys()
+        ):
+            raise SettingsError(
+                f"a threshold names {', '.join(sorted(unknown))}, but there is no such channel"
+            )
+        return 15.0
+
+    def _of_channels(self, store: Store, channels: Channels) -> Iterator[Finding]:
+        now, settled = self._clock.now(), not stale.pending(store)
+        sources = {source.name: source for source in self._site.settings.sources}
+        for key, channel in channels.by_id.items():
+            source = sources.get(channel.source)
+            in_use = source and (not source.channels or any(c.name == channel.name for c in source.channels))
+            if not source or not in_use:
+                continue
+            # A reading with a time far ahead would otherwise stay the latest.
+            last = readings.latest(store, key, int(now.wall_s + 86400) * 1000, USABLE_BELOW)
+            if not isinstance(source, FileSource):
+                silence_s = self._settings.silence_s(
+                    source.every if isinstance(source, PolledSource) else None
+                )
+                finding = self._of_silence(channel, last, now.wall_s, silence_s)
+                yield finding._replace(bad=None) if now.doubt else finding
+            good = last and settled and last.flags & ~Flag.CLOCK < GOOD_BELOW
+            yield from self._of_limits(channel, last.value if last and good else None)
+            if channel.ceiling_kpa:
+                yield _of_water(store, channel, last if settled else None)
+
+    def _of_silence(
+        self, channel: Channel, last: readings.Stored | None, now_s: float, limit_s: float
+    ) -> Finding:
+        name = channel.name
+        if last and now_s - last.time_ms / 1000 <= limit_s:
+            return Finding("silent", name, False, f"{name} gives readings again")
+        if self._watching_since is None:
+            overdue = last is not None
+        else:
+            overdue = time.monotonic() - self._watching_since > limit_s
+        since = f"since {local_time(last.time_ms, self._site.zone):%Y-%m-%d %H:%M}" if last else "yet"
+        return Finding("silent", name, overdue or None, f"{name} has given no usable reading {since}")
+
+    def _of_limits(self, channel: Channel, value: float | None) -> Iterator[Finding]:
+        name, unit = channel.name, UNITS[channel.quantity]
+        limits: list[tuple[Kind, float | None, float | None]] = []
+        for threshold in self._settings.thresholds:
+            if threshold.channel == name:
+                limits += [("above", threshold.above, threshold.hysteresis)]
+                limits += [("below", threshold.below, threshold.hysteresis)]
+        if channel.quantity == "voltage":
+            limits += [("battery", self._settings.battery_v, None)]
+        for kind, limit, margin in dict.fromkeys(limits):
+            if limit is None:
+                continue
+            subject = name if kind == "battery" else f"{name} {kind} {limit:g}"
+            if value is None:
+                yield Finding(kind, subject, None)
+                continue
+            excess = value - limit if kind == "above" else limit - value
+            bad = _level(excess, _HYSTERESIS * abs(limit) if margin is None else margin)
+            side = "above" if (kind == "above") == bool(bad) else "below"
+            message = f"{name} is {value:.4g} {unit}, {'' if bad else 'back '}{side} {limit:g} {unit}"
+            yield Finding(kind, subject, bad, "low battery: " * (kind == "battery" and bool(bad)) + message)
+
+    def _of_disk(self) -> Finding:
+        free_mb, least_mb = disk_health(self._site).free_mb, self._settings.disk_mb
+        bad = _level(least_mb - free_mb, least_mb / 4)
+        return Finding("disk", "disk", bad, f"the disk has {'only ' * bool(bad)}{free_mb:.0f} MB free")
+
+    def _of_backlogs(self, store: Store) -> Iterator[Finding]:
+        for name in (targets.INFLUXDB, targets.MQTT):
+            if name not in targets.addresses(self._site):
+                continue
+            target = targets.find(store, self._site, name)
+            count, limit = outbox.backlog(store, target.id) if target else 0, self._settings.backlog
+            least, since = self._least_backlog.get(name, (math.inf, 0.0))
+            if count < least or count <= limit:
+                since = time.monotonic()
+                self._least_backlog[name] = count, since
+            bad = _level(count - limit, limit / 2)
+            growing = self._board.problem(name) or time.monotonic() - since > _GROWING_S
+            message = f"{count} readings wait for {name}" if bad else f"{name} has caught up"
+            yield Finding("backlog", name, None if bad and not growing else bad, message)
+
+
+def _level(excess: float, margin: float) -> bool | None:
+    return True if excess > 0 else False if excess <= -margin else None
+
+
+def _of_water(store: Store, channel: Channel, last: readings.Stored | None) -> Finding:
+    name = channel.name
+    if last is None:
+        return Finding("refill", name, None)
+    refilled = any(time_s * 1000 > last.time_ms for time_s in notes.refills_s(store, name))
+    if last.flags & Flag.CAVITATION and not refilled:
+        return Finding(
+            "refill", name, True, f"tensiometer {name} has cavitated: refill it, and note the refill"
+        )
+    return Finding("refill", name, False, f"tensiometer {name} no longer needs refilling")

@@ -1,0 +1,72 @@
+"""`vadose run --once`: the service's tasks, one turn each."""
+
+import time
+from contextlib import closing
+
+from vadose.daemon.alerts import Alerts
+from vadose.daemon.board import Board, describe, log
+from vadose.daemon.clock import Clock, clock_problem
+from vadose.daemon.inbox import QUIET_S, Inbox
+from vadose.daemon.recorder import Recorder
+from vadose.daemon.sources import Listening, Polling
+from vadose.daemon.sync import sync
+from vadose.daemon.upkeep import Upkeep
+from vadose.daemon.worker import Task
+from vadose.drivers.base import FileSource, PolledSource, PushedSource
+from vadose.site.settings import Site
+from vadose.store import backup, locks
+from vadose.store.database import Store
+from vadose.store.problems import CLOCK
+
+
+def run_once(site: Site) -> bool:
+    """Whether every source could be read. A server that is away is no failure: its readings wait."""
+    with locks.hold(site.folder, locks.SERVICE):
+        backup.check_if_small(site.store_path)
+        with Store(site.store_path) as store:
+            board, clock = Board(), Clock(store, site.settings.clock)
+            board.report(CLOCK, clock_problem(clock.now()))
+            recorder = Recorder(site, clock, board, "once")
+            recorder.step()
+            outcomes = []
+            for source in site.settings.sources:
+                if isinstance(source, PolledSource):
+                    with closing(Polling(source, site, clock, recorder, on_schedule=False)) as polling:
+                        _turn(polling, board)
+                    recorder.step()
+                    log.info("%s: %d readings", polling.topic, polling.delivered)
+                    outcomes.append(polling.delivered > 0)
+                elif isinstance(source, PushedSource):
+                    with closing(Listening(source, site, board, recorder)) as listening:
+                        outcomes.append(_turn(listening, board))
+            outcomes += _take_inboxes(site, board)
+            Upkeep(site, clock).step()
+            _turn(Alerts(site, clock, board, patient=False), board)
+            sync(store, site, board)
+    return all(outcomes)
+
+
+def _turn(task: Task, board: Board) -> bool:
+    try:
+        task.step()
+    except Exception as error:  # the other sources still get their turn
+        board.report(task.topic, describe(error))
+        return False
+    board.report(task.topic, None)
+    return True
+
+
+def _take_inboxes(site: Site, board: Board) -> list[bool]:
+    """Two looks, since only the second tells which files are still being written."""
+    sources = [source for source in site.settings.sources if isinstance(source, FileSource) and source.inbox]
+    inboxes = [Inbox(source, site, whole_line_s=0) for source in sources]
+    outcomes = [_turn(inbox, board) for inbox in inboxes]
+    if any(inbox.waiting for inbox in inboxes):
+        time.sleep(QUIET_S + 0.05)
+        outcomes = [_turn(inbox, board) for inbox in inboxes]
+    for inbox in inboxes:
+        for name in inbox.waiting:
+            log.info(
+                "%s: %s seems to be still being written; the rest waits for the next run", inbox.topic, name
+            )
+    return outcomes

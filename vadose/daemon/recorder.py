@@ -1,0 +1,131 @@
+"""From live sources into the store. Polled readings wait here while the store cannot take them."""
+
+import sqlite3
+import threading
+from collections import deque
+from collections.abc import Callable
+from dataclasses import replace
+from itertools import islice
+
+from vadose.daemon import system
+from vadose.daemon.board import Board, describe, log
+from vadose.daemon.clock import Clock, Instant
+from vadose.daemon.worker import Task
+from vadose.errors import StoreError
+from vadose.ingest.upkeep import apply_settings
+from vadose.ingest.write import write_readings
+from vadose.site.flags import Flag
+from vadose.site.readings import Reading
+from vadose.site.settings import Site
+from vadose.store import readings, targets, untimed
+from vadose.store.channels import load_channels
+from vadose.store.database import Store
+from vadose.store.health import LAST_RUN
+from vadose.store.untimed import Untimed
+
+MOST_WAITING = 100_000  # readings: a month of 32 channels every 15 minutes
+_POLLS_A_COMMIT = 20
+
+Taken = tuple[Instant, list[Reading]]
+
+
+class Recorder(Task):
+    """Also brings the store in step with the settings, and saves the board."""
+
+    longest_pause_s = 8.0
+
+    def __init__(self, site: Site, clock: Clock, board: Board, mode: str) -> None:
+        super().__init__("store")
+        self.site = site
+        self.on_submit: Callable[[], object] = lambda: None
+        self._clock, self._board, self._mode = clock, board, mode
+        self._applied: Site | None = None
+        self._lock = threading.Lock()
+        self._polls: deque[Taken] = deque()
+        self.waiting = self.lost = 0
+
+    def submit(self, instant: Instant, items: list[Reading]) -> None:
+        """Never waits, so that polls stay on time whatever the store is doing."""
+        with self._lock:
+            if self.waiting + len(items) > MOST_WAITING:
+                self.lost += len(items)
+            elif items:
+                self._polls.append((instant, items))
+                self.waiting += len(items)
+        self.on_submit()
+
+    def commit(self, items: list[Reading]) -> None:
+        """For a sender that waits for the outcome, and keeps its message until then."""
+        instant = self._clock.now()
+        with Store(self.site.store_path) as store:
+            self._prepare(store)
+            self._write(store, [(instant, items)])
+
+    def step(self) -> float:
+        try:
+            with Store(self.site.store_path) as store:
+                self._prepare(store)
+                while self._polls:
+                    self._write_waiting(store)
+                if self.lost:
+                    log.error("%d readings were lost: no more could wait for the store", self.lost)
+                    self.lost = 0
+                self._board.save(store)
+        except StoreError as error:
+            fate = (
+                "No more fit in memory, so new ones are lost" if self.lost else "New readings wait in memory"
+            )
+            raise StoreError(f"{str(error).rstrip('.')}. {fate}") from error
+        return 30.0
+
+    def _prepare(self, store: Store) -> None:
+        if self._applied is not self.site:
+            with store.transaction():
+                site = self.site
+                apply_settings(store, site)
+                targets.register(store, site)
+                store.put(LAST_RUN, self._mode)
+                self._clock.save(store)
+            self._applied = site
+
+    def _write_waiting(self, store: Store) -> None:
+        with self._lock:
+            polls = list(islice(self._polls, _POLLS_A_COMMIT))
+        try:
+            self._write(store, polls)
+        except (StoreError, OSError, sqlite3.Error):
+            raise
+        except Exception:  # a poll is itself the cause, and must not block all that follow
+            polls = polls[:1]
+            try:
+                self._write(store, polls)
+            except (StoreError, OSError, sqlite3.Error):
+                raise
+            except Exception as error:
+                log.error("not stored (%s): %s", describe(error), polls[0])
+        with self._lock:
+            for _ in polls:
+                self.waiting -= len(self._polls.popleft()[1])
+
+    def _write(self, store: Store, polls: list[Taken]) -> None:
+        with store.transaction():
+            timed = []
+            for instant, items in polls:
+                for item in items:
+                    if item.time_s is not None:
+                        timed.append(item)
+                    elif instant.doubt and not item.flags & Flag.CLOCK:
+                        _write_untimed(store, instant, item)
+                    else:
+                        timed.append(replace(item, time_s=round(instant.wall_s)))
+            write_readings(store, timed, 0)
+            self._clock.save(store)
+
+
+def _write_untimed(store: Store, instant: Instant, item: Reading) -> None:
+    key, time_s = load_channels(store).id_of(item.channel), round(instant.wall_s)
+    # A clock that starts behind passes times that have readings, and an equal one would be taken for this.
+    while next(readings.stream(store, key, time_s * 1000, time_s * 1000 + 999), None):
+        time_s += 1
+    for _, time_ms in write_readings(store, [replace(item, flags=item.flags | Flag.CLOCK)], time_s):
+        untimed.save(store, [Untimed(key, time_ms, system.boot_id(), instant.uptime_s)])

@@ -1,0 +1,219 @@
+"""`vadose run`: which tasks a site needs, and the loop that watches over them."""
+
+import signal
+import sqlite3
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, suppress
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple, Self
+
+from vadose import __version__
+from vadose.daemon import system
+from vadose.daemon.alerts import Alerts
+from vadose.daemon.board import Board, describe, log
+from vadose.daemon.clock import Clock, clock_problem
+from vadose.daemon.inbox import Inbox
+from vadose.daemon.jobs import Backups, Rebuild, StoreCheck
+from vadose.daemon.logs import logging_to
+from vadose.daemon.recorder import Recorder
+from vadose.daemon.reload import SettingsWatch
+from vadose.daemon.schedule import Schedule
+from vadose.daemon.sender import Sender
+from vadose.daemon.sources import Listening, Polling
+from vadose.daemon.sync import senders
+from vadose.daemon.upkeep import Upkeep
+from vadose.daemon.web import Dashboard
+from vadose.daemon.worker import Task, Worker
+from vadose.drivers.base import FileSource, PolledSource, PushedSource
+from vadose.site.settings import Site
+from vadose.store import backup, locks
+from vadose.store.database import Store
+from vadose.store.problems import CLOCK, SETTINGS, load_problems, source_topic
+
+TICK_S = 0.5
+HUNG_S = 3600.0  # no poll takes this long; systemd's watchdog is then left to restart the service
+_CHORES_S = 10.0
+_STOP_S = 10.0
+_FIRST_POLL_S = 60.0  # if its first slot is further off, a source is polled at once as well
+
+
+class _Wanted(NamedTuple):
+    """A task is kept through a reload for as long as its `basis` stays the same."""
+
+    name: str
+    basis: object
+    make: Callable[[], Task]
+
+
+class Service:
+    """Runs between `with` and its end. Call `tick` about twice a second."""
+
+    def __init__(self, folder: Path, port: int | None, on_ready: Callable[[str], None]) -> None:
+        self._settings, self._port, self._on_ready = SettingsWatch(folder), port, on_ready
+        self._board = Board()
+        self._workers: dict[str, tuple[object, Worker]] = {}
+        self._leaving: list[Worker] = []
+        self._version: object = None
+        self._chores_at = 0.0
+
+    @property
+    def site(self) -> Site:
+        return self._settings.site
+
+    def __enter__(self) -> Self:
+        site = self.site
+        with ExitStack() as stack:
+            stack.enter_context(locks.hold(site.folder, locks.SERVICE))
+            stack.enter_context(logging_to(site.folder))
+            self._checked = backup.check_if_small(site.store_path)
+            # It stays open, or SQLite would fold in and delete its log after every poll.
+            self._store = stack.enter_context(Store(site.store_path))
+            log.info(
+                "vadose %s is running %s%s",
+                __version__,
+                site.name,
+                " (simulated data)" * site.settings.site.simulated,
+            )
+            self._settings.keep_copy()
+            for topic in load_problems(self._store):
+                if not topic.startswith(source_topic("")):
+                    self._board.report(topic, None)
+            self._clock = Clock(self._store, site.settings.clock)
+            self._recorder = Recorder(site, self._clock, self._board, "service")
+            self._recording = Worker(self._recorder, self._board)
+            self._board.on_change = self._recorder.on_submit = self._recording.wake
+            self._schedule = Schedule()
+            stack.callback(self._stop)
+            self._arrange()
+            self._stack = stack.pop_all()
+        system.notify_systemd("READY=1")
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def tick(self) -> None:
+        """Never waits for the store or a server."""
+        if self._settings.look():
+            log.info("site.toml has changed, and now applies")
+            self._arrange()
+        self._board.report(SETTINGS, self._settings.error)
+        if jump_s := self._schedule.follow_clock():
+            log.info("the clock jumped by %+.0f s, or the computer slept; polls are planned anew", jump_s)
+            for _, worker in self._workers.values():
+                if isinstance(worker.task, Alerts):
+                    worker.task.watch_anew()
+        doubt = clock_problem(self._clock.now())
+        self._board.report(CLOCK, doubt)
+        with suppress(sqlite3.Error):  # the tasks will meet the same, and say so
+            # It changes with every commit of any thread or process, such as a `vadose import`.
+            version = self._store.db.execute("PRAGMA data_version").fetchone(), doubt
+            if version != self._version:
+                self._version = version
+                for _, worker in self._workers.values():
+                    if isinstance(worker.task, Sender | Upkeep | Alerts):
+                        worker.wake()
+        if time.monotonic() >= self._chores_at:
+            self._chores_at = time.monotonic() + _CHORES_S
+            self._chores()
+
+    def _chores(self) -> None:
+        system.release_memory()
+        hung = [w for _, w in self._workers.values() if isinstance(w.task, Polling) and w.busy_s > HUNG_S]
+        for worker in hung:
+            self._board.report(worker.task.topic, "a poll has hung; the service needs a restart")
+        if not hung:
+            system.notify_systemd("WATCHDOG=1")
+
+    def _wanted(self) -> Iterator[_Wanted]:
+        site, clock, board, recorder = self.site, self._clock, self._board, self._recorder
+        settings = site.settings
+        for source in settings.sources:
+            name, basis = source_topic(source.name), (source, settings.site)
+            if isinstance(source, PolledSource):
+                yield _Wanted(name, basis, partial(Polling, source, site, clock, recorder))
+            elif isinstance(source, PushedSource):
+                yield _Wanted(name, basis, partial(Listening, source, site, board, recorder))
+            elif isinstance(source, FileSource) and source.inbox:
+                yield _Wanted(name, settings, partial(Inbox, source, site))
+        for name, part, make in senders(site, lasting=True):
+            yield _Wanted(name, (part, settings.site), make)
+        yield _Wanted("recalculation", None, partial(Upkeep, site, clock))
+        yield _Wanted("alerts", settings, partial(Alerts, site, clock, board))
+        yield _Wanted("rebuild", settings, partial(Rebuild, site, board))
+        if settings.backup:
+            yield _Wanted("backup", settings.backup, partial(Backups, site, settings.backup))
+        if not self._checked:
+            yield _Wanted("store check", None, partial(StoreCheck, site))
+        address = settings.dashboard.host, settings.dashboard.port if self._port is None else self._port
+        yield _Wanted("dashboard", address, partial(Dashboard, *address, lambda: self.site, self._on_ready))
+
+    def _arrange(self) -> None:
+        """Start, keep, replace and stop tasks, as the settings now have it."""
+        self._recorder.site, self._clock.settings = self.site, self.site.settings.clock
+        self._recording.wake()
+        old, self._workers = self._workers, {}
+        for name, basis, make in self._wanted():
+            old_basis, worker = old.pop(name, (None, None))
+            if worker is None or old_basis != basis:
+                if worker:
+                    worker.stop()
+                worker = Worker(task := make(), self._board, worker)
+                if not isinstance(task, Polling) or self._is_owed_first_poll(task):
+                    worker.wake()
+            self._workers[name] = basis, worker
+        for _, worker in old.values():
+            worker.stop()
+            self._board.report(worker.task.topic, None)
+        self._leaving = [worker for _, worker in old.values()]
+        self._schedule.replace(
+            (name, worker.task.slots, worker.wake_if_idle)
+            for name, (_, worker) in self._workers.items()
+            if isinstance(worker.task, Polling)
+        )
+
+    def _is_owed_first_poll(self, task: Polling) -> bool:
+        """So that a user sees at once whether the wiring works, but a restart adds no second reading to a slot."""
+        now_s = time.time()
+        slot_s = task.slots.latest(now_s)
+        return slot_s + task.slots.every_s - now_s > _FIRST_POLL_S and not task.has_read_since(
+            self._store, slot_s
+        )
+
+    def _stop(self) -> None:
+        system.notify_systemd("STOPPING=1")
+        self._schedule.close()
+        workers = [*self._leaving, *(worker for _, worker in self._workers.values())]
+        for worker in workers:
+            worker.stop()
+        deadline = time.monotonic() + _STOP_S
+        for worker in workers:
+            worker.join(deadline - time.monotonic())
+        self._recording.stop()
+        if self._recording.join(_STOP_S):
+            try:
+                self._recorder.step()
+            except Exception as error:
+                log.error("store: %s", describe(error))
+        if lost := self._recorder.waiting + self._recorder.lost:
+            log.error("%d readings could not be stored, and are lost", lost)
+        log.info("stopped")
+
+
+def serve(folder: Path, port: int | None, on_ready: Callable[[str], None]) -> None:
+    """Run until Ctrl-C or SIGTERM. `on_ready` gets the dashboard's address, from another thread."""
+    system.share_one_heap()
+    signals: list[int] = []
+    with ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            for name in ("SIGINT", "SIGTERM", "SIGBREAK"):
+                if number := getattr(signal, name, None):
+                    former = signal.signal(number, lambda number, _frame: signals.append(number))
+                    stack.callback(signal.signal, number, former)
+        service = stack.enter_context(Service(folder, port, on_ready))
+        while not signals:
+            service.tick()
+            time.sleep(TICK_S)

@@ -1,0 +1,59 @@
+"""A site's health as lines for a person."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from vadose.store.health import Health, SourceHealth, TargetHealth
+
+
+def status_lines(health: Health) -> Iterator[str]:
+    yield f"{health.site}{' (simulated data)' * health.simulated}: {'ok' if health.ok else 'needs attention'}"
+    yield from (f"  ! {problem}" for problem in health.problems)
+    clock, disk = health.clock, health.disk
+    service = ("running" if health.running else "not running") + ", recalculating" * health.recalculating
+    waiting = f"; {clock.untimed} readings wait for their true time" * bool(clock.untimed)
+    rows = [
+        ("service", service),
+        *(row for source in health.sources for row in _source_rows(source)),
+        *(row for target in health.outbox for row in _target_rows(target)),
+        ("disk", f"{disk.free_mb:,.0f} MB free; the store takes {disk.store_mb:,.1f} MB"),
+        ("clock", f"{clock.now.isoformat()}, {'trusted' if clock.trusted else 'not trusted'}{waiting}"),
+    ]
+    width = max(len(label) for label, _ in rows)
+    yield ""
+    yield from (f"{label:{width}}  {text}" for label, text in rows)
+
+
+def _when(time: datetime | None) -> str:
+    return f"{time:%Y-%m-%d %H:%M}"
+
+
+def _age(seconds: int) -> str:
+    for size, unit in ((86400, "days"), (3600, "h"), (60, "min")):
+        if abs(seconds) >= 2 * size:
+            return f"{abs(seconds) // size} {unit} {'ago' if seconds > 0 else 'ahead'}"
+    return f"{max(seconds, 0)} s ago"
+
+
+def _error_rows(part: SourceHealth | TargetHealth) -> Iterator[tuple[str, str]]:
+    if part.last_error:
+        lead = "failing since" if part.failing else "last error, now over, at"
+        yield "", f"{lead} {_when(part.last_error_time)}: {part.last_error}"
+
+
+def _source_rows(source: SourceHealth) -> Iterator[tuple[str, str]]:
+    if source.age_s is None:
+        yield f"source {source.name}", "no reading yet"
+    else:
+        yield f"source {source.name}", f"last reading {_when(source.last_reading)} ({_age(source.age_s)})"
+    yield from _error_rows(source)
+    if source.set_aside:
+        yield "", f"{source.set_aside} messages set aside; the last: {source.set_aside_cause}"
+
+
+def _target_rows(target: TargetHealth) -> Iterator[tuple[str, str]]:
+    yield target.name, "takes alerts" if target.name == "webhook" else f"backlog of {target.backlog} readings"
+    yield from _error_rows(target)
+    for group in target.refused:
+        span = f"{_when(group.first)} to {_when(group.last)}"
+        yield "", f"{group.readings} points of {group.channel} refused, {span}: {group.cause}"

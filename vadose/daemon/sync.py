@@ -1,0 +1,74 @@
+"""`vadose sync`: empty the outbox now, beside the service or without it."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from functools import partial
+
+from vadose.daemon.board import Board, describe, log
+from vadose.daemon.sender import Sender
+from vadose.daemon.to_influx import InfluxSender
+from vadose.daemon.to_mqtt import MqttSender
+from vadose.daemon.to_webhook import WebhookSender
+from vadose.errors import StoreError, VadoseError
+from vadose.site.settings import Site
+from vadose.store import outbox, targets, untimed
+from vadose.store.database import Store
+
+_TRIES = 4  # where the server is there, but busy
+_LONGEST_WAIT_S = 60.0
+_PROGRESS_S = 5.0
+
+
+def senders(site: Site, *, lasting: bool) -> Iterator[tuple[str, object, Callable[[], Sender]]]:
+    """Each target's name, its settings, and what makes its sender."""
+    settings = site.settings
+    if settings.influxdb:
+        yield targets.INFLUXDB, settings.influxdb, partial(InfluxSender, site, settings.influxdb)
+    if settings.mqtt:
+        yield targets.MQTT, settings.mqtt, partial(MqttSender, site, settings.mqtt, lasting=lasting)
+    if targets.WEBHOOK in targets.addresses(site):
+        yield targets.WEBHOOK, settings.alerts, partial(WebhookSender, site)
+
+
+def sync(store: Store, site: Site, board: Board, *, resend: bool = False) -> bool:
+    """Whether every target has all that it is owed. With `resend`, InfluxDB is owed the whole history."""
+    targets.register(store, site)
+    if resend and (target := targets.find(store, site, targets.INFLUXDB)):
+        outbox.owe_everything(store, target.id)
+    emptied = True
+    for name, _, make in senders(site, lasting=False):
+        with closing(make()) as sender:
+            problem = drain(sender)
+        board.report(name, problem)
+        emptied = emptied and problem is None
+        if name != targets.WEBHOOK and (target := targets.find(store, site, name)):
+            left = outbox.backlog(store, target.id)
+            refused = f", {sender.refused} refused and set aside" * bool(sender.refused)
+            log.info("%s: %d readings sent%s, %d waiting", name, sender.sent, refused, left)
+    if targets.addresses(site) and (count := untimed.count(store)):
+        log.info("%d readings are held back until the clock is set", count)
+    board.save(store)
+    return emptied
+
+
+def drain(sender: Sender) -> str | None:
+    """Send until nothing is owed. Gives what stood in the way."""
+    failures, shown_at = 0, time.monotonic()
+    while True:
+        try:
+            if sender.step() is None:
+                return None
+        except StoreError:
+            raise
+        except VadoseError as error:
+            failures += 1
+            status, wait_s = getattr(error, "status", 0), getattr(error, "retry_after_s", 0.0)
+            if failures == _TRIES or wait_s > _LONGEST_WAIT_S or not (status == 429 or status >= 500):
+                return describe(error)
+            time.sleep(max(wait_s, 0.25 * 2**failures))
+        else:
+            failures = 0
+        if time.monotonic() - shown_at > _PROGRESS_S:
+            shown_at = time.monotonic()
+            log.info("%s: %d readings sent so far", sender.topic, sender.sent)

@@ -1,0 +1,145 @@
+"""From the outbox to InfluxDB, the newest readings first."""
+
+import re
+from collections.abc import Iterator
+
+from vadose.daemon.board import log
+from vadose.daemon.influx import Influx, InfluxError, InfluxTimeout
+from vadose.daemon.sender import Sender
+from vadose.site.channel import Channel
+from vadose.site.flags import Flag
+from vadose.site.services import InfluxSettings
+from vadose.site.settings import Site
+from vadose.site.units import FIELDS
+from vadose.store import outbox, targets
+from vadose.store.channels import Channels, load_channels
+from vadose.store.database import Store
+from vadose.store.outbox import Piece, Refusal
+from vadose.store.targets import Target
+
+BATCH = 5000
+_SLOW_BATCH = 100  # the least that a slow link is tried with
+_ESCAPES = str.maketrans({",": r"\,", "=": r"\=", " ": r"\ "})
+# A 400 that is about the request or comes from a proxy, and would be the same for any point.
+_NOT_ABOUT_POINTS = re.compile(
+    r"<html|https|\borg(anization|id)?\b|(bucket|database|db)\b.{0,20}\brequired", re.I
+)
+
+
+class InfluxSender(Sender):
+    def __init__(self, site: Site, settings: InfluxSettings) -> None:
+        super().__init__(targets.INFLUXDB, site)
+        self._settings = settings
+        self._client: Influx | None = None
+        self._batch = self._largest_batch = BATCH
+        self._told_of_refusal = False
+
+    def close(self) -> None:
+        client, self._client = self._client, None
+        if client:
+            client.close()
+
+    def send(self, store: Store, target: Target) -> bool:
+        channels = load_channels(store)
+        stations = _follow_stations(store, target, channels)
+        pieces = outbox.take(store, target.id, self._batch, newest_first=True)
+        if not pieces:
+            return False
+        pieces = [
+            piece._replace(rows=[])
+            if piece.former_station == channels.by_id[piece.channel].station
+            else piece
+            for piece in pieces
+        ]
+        lines = [
+            line for piece in pieces for line in _lines(self.site.name, channels.by_id[piece.channel], piece)
+        ]
+        client = self._client = self._client or Influx(self._settings, self.site.folder)
+        try:
+            causes = dict(_write(client, lines, 0)) if lines else {}
+        except InfluxError as error:
+            self._mend(client, error, len(lines), store, target)
+            return True
+        points = [(piece, row[0]) for piece in pieces for row in piece.rows] if causes else []
+        refusals = [
+            Refusal(points[index][0].channel, points[index][1], cause)
+            for index, cause in causes.items()
+            if not points[index][0].former_station
+        ]
+        with store.transaction():
+            outbox.confirm(store, target.id, pieces, refusals)
+            used = {str(piece.channel): channels.by_id[piece.channel].station for piece in pieces}
+            if used.keys() - stations.keys():
+                store.put(_stations_key(target), stations | used)
+        if refusals and not self._told_of_refusal:
+            self._told_of_refusal = True
+            log.warning(
+                "%s: refused points are set aside; see `vadose status` (%s)", self.topic, refusals[0].cause
+            )
+        self.sent += sum(len(piece.rows) for piece in pieces if not piece.former_station) - len(refusals)
+        self.refused += len(refusals)
+        self._batch = min(self._batch + self._batch // 4 + 1, self._largest_batch)
+        return True
+
+    def _mend(self, client: Influx, error: InfluxError, size: int, store: Store, target: Target) -> None:
+        """Return if the next try may go better at once. Otherwise raise."""
+        if error.status == 413 and size > 1:
+            self._batch = self._largest_batch = size // 2
+        elif client.lacks_database(error):
+            outbox.owe_everything(store, target.id)  # whatever it was sent before is gone
+            client.create_database()
+            client.write(b"\n")  # raises if the database is still not there
+            log.info("%s: created the database %s", self.topic, self._settings.bucket)
+        else:
+            if isinstance(error, InfluxTimeout):
+                self._batch = min(max(size // 4, _SLOW_BATCH), self._largest_batch)
+            self.close()  # the secret is read again, in case it has been mended
+            raise error
+
+
+def _lines(site: str, channel: Channel, piece: Piece) -> list[str]:
+    tags = {"channel": channel.name, "site": site, "station": piece.former_station or channel.station}
+    series = "soil" + "".join(f",{key}={text.translate(_ESCAPES)}" for key, text in tags.items())
+    if piece.former_station:
+        return [f"{series} flags={Flag.VOID:d}i {row[0]}" for row in piece.rows]
+    start = f"{series} " if channel.depth_m is None else f"{series} depth_m={float(channel.depth_m)!r},"
+    field = FIELDS[channel.quantity]
+    return [
+        f"{start}raw={raw!r},flags={flags}i {time_ms}"
+        if value is None
+        else f"{start}{field}={value!r},raw={raw!r},flags={flags}i {time_ms}"
+        for time_ms, raw, value, flags in piece.rows
+    ]
+
+
+def _write(client: Influx, lines: list[str], first: int) -> Iterator[tuple[int, str]]:
+    """Write all that the server takes. Yields the index and cause of each line that it refuses."""
+    try:
+        client.write("\n".join(lines).encode())
+    except InfluxError as error:
+        about_points = "partial write" in error.cause or "parse" in error.cause
+        if error.status not in (400, 422) or (_NOT_ABOUT_POINTS.search(error.cause) and not about_points):
+            raise
+        # 2.x refuses a whole batch for one bad line, and no server says which, so halve until it shows.
+        if len(lines) == 1 or re.search(rf"\bdropped={len(lines)}\b", error.cause):
+            yield from ((first + index, error.cause) for index in range(len(lines)))
+        else:
+            half = len(lines) // 2
+            yield from _write(client, lines[:half], first)
+            yield from _write(client, lines[half:], first + half)
+
+
+def _stations_key(target: Target) -> str:
+    return f"stations.{target.id}"
+
+
+def _follow_stations(store: Store, target: Target, channels: Channels) -> dict[str, str]:
+    """The station that each channel is sent under. It is a tag, so a change leaves points behind to void."""
+    stations: dict[str, str] = store.get(_stations_key(target), {})
+    for key, former in stations.items():
+        if (station := channels.by_id[int(key)].station) != former:
+            stations[key] = station
+            with store.transaction():
+                outbox.owe_channel(store, target.id, int(key), former)
+                store.put(_stations_key(target), stations)
+    return stations

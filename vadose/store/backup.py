@@ -1,0 +1,125 @@
+"""Copies of the store that are consistent, checked and on the disk before they get their name."""
+
+import os
+import shutil
+import sqlite3
+import time
+from contextlib import closing, suppress
+from datetime import UTC, datetime
+from pathlib import Path
+
+from vadose.errors import InputError, StoreError
+from vadose.site.services import BackupSettings
+from vadose.site.settings import SETTINGS_FILE, STORE_FILE, Site
+from vadose.store import schema
+from vadose.store.database import Store
+
+_STAMP = "%Y%m%dT%H%M%SZ"
+_SCHEDULED = "-auto"  # only these are ever deleted
+_QUICK_BYTES = 64_000_000
+_SPARE_BYTES = 20_000_000  # a backup must not take the room that the readings need
+
+
+def stamp() -> str:
+    return time.strftime(_STAMP, time.gmtime(time.time()))
+
+
+def backup_folder(site: Site) -> Path:
+    return site.folder / (site.settings.backup or BackupSettings()).folder
+
+
+def list_backups(folder: Path, *, scheduled_only: bool = False) -> list[tuple[float, Path]]:
+    """Each with the time in its name, the oldest first."""
+    found = []
+    for path in folder.glob(f"vadose-*{_SCHEDULED * scheduled_only}.db"):
+        with suppress(ValueError):
+            made = datetime.strptime(path.stem.removeprefix("vadose-").removesuffix(_SCHEDULED), _STAMP)
+            found.append((made.replace(tzinfo=UTC).timestamp(), path))
+    return sorted(found)
+
+
+def damage(path: Path) -> str | None:
+    """What is wrong with a store's file, or None. It reads every page, and writes nothing."""
+    try:
+        with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro", uri=True)) as db:
+            if db.execute("PRAGMA application_id").fetchone()[0] != schema.APPLICATION_ID:
+                return "it is not a vadose store"
+            (verdict,) = db.execute("PRAGMA quick_check(1)").fetchone()
+    except sqlite3.Error as error:
+        if error.sqlite_errorcode & 0xFF not in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
+            raise StoreError(f"{path} cannot be read: {error}") from error
+        return str(error)
+    return None if verdict == "ok" else str(verdict).splitlines()[-1]
+
+
+def require_sound(path: Path) -> None:
+    if cause := damage(path):
+        raise StoreError(
+            f"{path} is damaged ({cause}) and is left as it is. `vadose restore` brings back the newest backup"
+        )
+
+
+def check_if_small(path: Path) -> bool:
+    """Refuse a damaged store before anything is written to it. False if it is too large to check quickly."""
+    if path.exists() and path.stat().st_size > _QUICK_BYTES:
+        return False
+    if path.exists():
+        require_sound(path)
+    return True
+
+
+def flush_to_disk(path: Path) -> None:
+    with path.open("rb+") as file:
+        os.fsync(file.fileno())
+
+
+def back_up(site: Site, to: Path | None = None, *, scheduled: bool = False) -> Path:
+    """`to` is a folder or a new file. A copy of the settings goes beside it."""
+    if not site.store_path.exists():
+        raise InputError(f"there is no {STORE_FILE} in {site.folder} yet, so there is nothing to back up")
+    path = to or backup_folder(site)
+    if to is None or path.is_dir() or not path.suffix:
+        path /= f"vadose-{stamp()}{_SCHEDULED * scheduled}.db"
+    elif path.exists():
+        raise InputError(
+            f"{path} exists already, and a backup replaces nothing. Give a new name, or a folder"
+        )
+    if to is None and not path.parent.is_dir() and not path.resolve().is_relative_to(site.folder):
+        raise InputError(f"the backup folder {path.parent} is not there. Is its drive connected?")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.part")
+    try:
+        with Store(site.store_path) as store:
+            (size,) = store.db.execute(
+                "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+            ).fetchone()
+            if shutil.disk_usage(path.parent).free < size + _SPARE_BYTES:
+                raise StoreError(f"{path.parent} has no room for a backup of {size / 1e6:.0f} MB")
+            draft.unlink(missing_ok=True)
+            store.copy_to(draft)
+            with closing(sqlite3.connect(draft)) as copy:
+                copy.execute("PRAGMA journal_mode = DELETE")  # one file, which a read-only drive can hold
+        if cause := damage(draft):
+            require_sound(site.store_path)
+            raise StoreError(f"the copy in {path.parent} came out damaged ({cause}); check that drive")
+        flush_to_disk(draft)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+    with suppress(FileNotFoundError):
+        shutil.copyfile(site.folder / SETTINGS_FILE, _settings_beside(path))
+    return path
+
+
+def rotate(newest: Path, keep: int) -> None:
+    """Delete older scheduled backups, and what a power cut left of one."""
+    older = [path for _, path in list_backups(newest.parent, scheduled_only=True) if path != newest]
+    for path in older[: max(len(older) + 1 - keep, 0)]:
+        path.unlink()
+        _settings_beside(path).unlink(missing_ok=True)
+    for path in newest.parent.glob(f".vadose-*{_SCHEDULED}.db.part*"):
+        path.unlink()
+
+
+def _settings_beside(backup: Path) -> Path:
+    return backup.with_name(f"{backup.stem}.{SETTINGS_FILE}")
