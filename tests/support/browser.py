@@ -48,13 +48,15 @@ def visit(browser, url, size="laptop", expected=None):
         yield page
         width = SIZES[size]["viewport"]["width"]
         assert page.evaluate("document.documentElement.scrollWidth") <= width, "the page scrolls sideways"
-    assert [fault for fault in faults if not (expected and re.search(expected, fault))] == []
+    faults = [fault for fault in faults if not (expected and re.search(expected, fault))]
+    assert not faults, faults
 
 
 def settled(page):
     """Wait until the view has loaded and drawn what was last chosen."""
     expect(page.locator("main")).to_have_attribute("aria-busy", "false")
-    assert page.locator("#trouble").text_content() == ""
+    trouble = page.locator("#trouble").text_content()
+    assert not trouble, trouble
 
 
 def open_view(page, title):

@@ -11,7 +11,7 @@ const CONFIG = { displayModeBar: false, responsive: true, doubleClick: false, sh
 export const plain = (text) => `${text}`.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
 export const axis = (title, more = {}) => ({
-  title: { text: plain(title), standoff: 8 },
+  title: { text: plain(title), standoff: 8, font: { size: 13 } },
   gridcolor: "#dde2e8",
   linecolor: "#414c58",
   showline: true,
@@ -23,7 +23,13 @@ export const axis = (title, more = {}) => ({
   ...more,
 });
 
-export const depthAxis = (deepest) => axis("Depth (m)", { range: [deepest * 1.06 || 1, 0] });
+/** Downwards from the surface, unless that would squeeze a deep nest of sensors into a strip. */
+export function depthAxis(rows) {
+  const depths = rows.length ? rows.map((row) => row.depth_m) : [0, 1];
+  const [top, bottom] = [Math.min(...depths), Math.max(...depths)];
+  const room = Math.max((bottom - top) * 0.08, 0.05);
+  return axis("Depth (m)", { range: [bottom + room, top > bottom / 2 ? Math.max(top - room, 0) : 0] });
+}
 
 /** Ticks at 1, 2 and 5 over a few decades, since Plotly's bare digits between decades are easily misread. */
 export function logScale(values) {
@@ -59,11 +65,11 @@ export class Chart {
   #legend = el("div.legend", { role: "group", "aria-label": "Show or hide" });
   #caption = el("p.quiet");
 
-  /** `page` is what a view is given. `onzoom` gets the two ends of a span that the user drags out. */
-  constructor(page, title, { tall = false, onzoom } = {}) {
+  /** `page` is what a view is given. `onzoom` gets the ends of a dragged span, or nothing on a double click. */
+  constructor(page, title, { height = "medium", onzoom } = {}) {
     Object.assign(this, { page, onzoom });
     this.heading = el("h2", {}, title);
-    this.plot = el(tall ? "div.plot.tall" : "div.plot", { role: "img", "aria-label": `Chart: ${title}` });
+    this.plot = el(`div.plot.${height}`, { role: "img", "aria-label": `Chart: ${title}` });
     const button = (text, action) => {
       const onclick = () => this.#figure && page.attempt(action);
       return el("button.small", { type: "button", "aria-label": `${text}: ${title}`, onclick }, `↓ ${text}`);
@@ -122,6 +128,7 @@ export class Chart {
     const first = !this.plot.data;
     await Plotly.react(this.plot, { ...this.#parts(), config: CONFIG });
     if (!first || !this.onzoom) return;
+    this.plot.on?.("plotly_doubleclick", () => this.onzoom());
     this.plot.on?.("plotly_relayout", (change) => {
       if ("xaxis.range[0]" in change || "xaxis.range[1]" in change) this.onzoom(this.plot.layout.xaxis.range);
     });

@@ -5,7 +5,7 @@ import { QUANTITIES, clockMs, clockText, depth, distinct, duration, flagText, mi
 
 const DASHES = ["solid", "dash", "dot", "dashdot"];
 const WHEN = "%{x|%Y-%m-%d %H:%M}";
-const MARGIN = { l: 56, r: 12, t: 8, b: 60 };
+const MARGIN = { l: 62, r: 12, t: 8, b: 60 };
 
 const timeAxis = (site, span) =>
   axis(`Time (${site.timezone})`, { type: "date", range: span.map(clockText), fixedrange: false, tickangle: 0 });
@@ -54,7 +54,8 @@ export function timeFigure(page, quantity, all, span, { log = false, notes = [] 
     const hover = { text: rain.time.map(minute), textposition: "none", hovertemplate: "From %{text}<br>%{y:.1f} mm" };
     groups.push({ name, colour: colourOf(rain), traces: [{ ...bars, ...hover, marker, yaxis: "y2" }] });
     const most = Math.max(1, ...rain.value) * 1.05;
-    layout.yaxis2 = axis("Rain (mm)", { domain: [top + 0.04, 1], range: [most, 0], nticks: 3 });
+    layout.yaxis2 = axis("", { domain: [top + 0.05, 1], range: [most, 0], nticks: 3 });
+    layout.yaxis2.title.text = "Rain<br>(mm)";
   }
   if (notes.length) groups.push(noteMarks(notes));
 
@@ -186,7 +187,7 @@ export function heatFigure(page, quantity, grid, span, log) {
     colorscale: "Cividis",
     reversescale: quantity === "water_content",
     colorbar: {
-      title: { text: withUnit(quantity, unit), side: "top" },
+      title: { text: withUnit(quantity, unit), side: "top", font: { size: 13 } },
       ...{ orientation: "h", thickness: 10, len: 0.9, y: 1, yanchor: "bottom", outlinewidth: 0 },
       ...(asLog && { tickvals: tickvals.map(Math.log10), ticktext }),
     },
@@ -194,7 +195,7 @@ export function heatFigure(page, quantity, grid, span, log) {
   return {
     groups: values.length ? [{ traces: [trace] }] : [],
     layout: {
-      margin: { ...MARGIN, t: 70 },
+      margin: { ...MARGIN, t: 60 },
       xaxis: { ...timeAxis(page.site, span), showgrid: false },
       yaxis: axis("Depth (m)", { range: [edges.at(-1), edges[0]], showgrid: false, tickvals: depths.length <= 10 ? depths : null }),
     },

@@ -57,13 +57,13 @@ function open(root, page) {
   };
   const everyReading = () => page.attempt(() => download("readings", { station: page.station, ...asked(), format: "csv" }));
 
-  const onzoom = (range) => setSpan(range.map(clockMs));
-  const chart = (quantity, title) => ({ quantity, chart: new Chart(page, title, { onzoom }) });
+  const onzoom = (range) => (range ? setSpan(range.map(clockMs)) : page.set({ span: "all", from: null, to: null }));
+  const charts = (quantities, height, more = "") =>
+    quantities.map((quantity) => ({ quantity, chart: new Chart(page, QUANTITIES[quantity] + more, { height, onzoom }) }));
   const present = Object.keys(QUANTITIES).filter((quantity) => page.has(quantity));
   const soil = present.filter((quantity) => quantity === "suction" || quantity === "water_content");
   const others = present.filter((quantity) => !soil.includes(quantity) && (quantity !== "rain" || !soil.length));
-  const [upper, lower] = [soil, others].map((some) => some.map((quantity) => chart(quantity, QUANTITIES[quantity])));
-  const maps = soil.map((quantity) => chart(quantity, `${QUANTITIES[quantity]} by depth`));
+  const [upper, maps, lower] = [charts(soil, "tall"), charts(soil, "medium", " by depth"), charts(others, "low")];
   const notesNode = el("div.stack");
   root.append(
     el(
@@ -73,7 +73,7 @@ function open(root, page) {
       el(
         "div.heading",
         {},
-        el("p.quiet", {}, TOUCH ? "Tap a line for its value." : "Drag across a chart to zoom in."),
+        el("p.quiet", {}, TOUCH ? "Tap a line for its value." : "Drag across a chart to zoom in, and double-click to see it all."),
         el("button.small", { type: "button", onclick: everyReading }, "↓ Every reading in this span"),
       ),
     ),

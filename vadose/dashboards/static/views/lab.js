@@ -74,7 +74,7 @@ function open(root, page) {
     for (const [name, part] of parts) part.node.hidden = !found.soils.some((soil) => soil.soil === name);
     for (const soil of found.soils) {
       if (!parts.has(soil.soil)) {
-        const [chart, figures] = [new Chart(page, `Field against lab: ${soil.soil}`, { tall: true }), el("div.stack")];
+        const [chart, figures] = [new Chart(page, `Field against lab: ${soil.soil}`, { height: "tall" }), el("div.stack")];
         parts.set(soil.soil, { chart, figures, node: soils.appendChild(el("div.stack", {}, chart.node, figures)) });
       }
       const { chart, figures } = parts.get(soil.soil);

@@ -57,12 +57,14 @@ function tile(page, row) {
   const buried = row.depth_m != null;
   const kind = ["suction", "water_content"].includes(row.quantity) ? "" : `${QUANTITIES[row.quantity]} `;
   const title = kind + (buried ? `${depth(row.depth_m)} ` : "");
+  const twins = page.channels.filter((one) => one.quantity === row.quantity && one.depth_m === row.depth_m);
+  const named = twins.length > 1 || row.quantity === "suction";
   const decimals = row.quantity === "voltage" ? 2 : undefined;
   const reading = [number(row.value, decimals), " ", el("small", {}, row.unit)];
   return el(
     "article.tile",
     { colour, "data-channel": row.channel },
-    el("h3", {}, title, el("span.quiet", {}, row.channel)),
+    el("h3", { title: row.channel }, title, named && el("span.quiet", {}, row.channel)),
     el("p.value", {}, reading),
     row.flags && el(row.good ? "p.badge.warn" : "p.badge.bad", {}, flagText(row.flags)),
     el("p", {}, trend(row, decimals)),

@@ -60,7 +60,7 @@ export function profileFigure(quantity, { rows: all, colours }, asked, log = fal
     groups,
     layout: {
       xaxis: axis(withUnit(quantity, quantity === "suction" ? "kPa" : "%"), scale),
-      yaxis: depthAxis(Math.max(0, ...rows.map((row) => row.depth_m))),
+      yaxis: depthAxis(rows),
     },
     caption: rows.length ? caption.filter(Boolean).join(" ") : "",
     empty: rows.length ? null : "No good readings in this period",
@@ -96,7 +96,7 @@ function envelopeFigure(page, rows, log) {
     groups: [edge("Wet", "wet_kpa", "#0072B2"), edge("Mean", "mean_kpa", "#414c58", "dash"), edge("Dry", "dry_kpa", "#D55E00")],
     layout: {
       xaxis: axis("Suction (kPa)", log ? logScale(rows.flatMap((row) => [row.wet_kpa, row.mean_kpa, row.dry_kpa])) : {}),
-      yaxis: depthAxis(Math.max(0, ...rows.map((row) => row.depth_m))),
+      yaxis: depthAxis(rows),
     },
     caption: `Over the whole record. ${rows.some((row) => row.lower_bound) ? BOUND : ""}`,
     empty: rows.length ? null : "No envelope yet",
@@ -150,7 +150,7 @@ function open(root, page) {
   };
   const NEEDS = { season: ["season", "year"], month: ["year"], year: ["year"], range: ["from", "to"], day: ["day"] };
 
-  const charts = quantities.map((quantity) => new Chart(page, `${QUANTITIES[quantity]} profile`, { tall: true }));
+  const charts = quantities.map((quantity) => new Chart(page, `${QUANTITIES[quantity]} profile`, { height: "tall" }));
   const envelope = page.has("suction") && new Chart(page, "Wet and dry envelope");
   const [cautions, tables, fitted, files] = [1, 2, 3, 4].map(() => el("div.stack"));
   const by = menu("by", "Group by", kinds.slice(seasons.length ? 0 : 1));

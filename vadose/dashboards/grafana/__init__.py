@@ -1,0 +1,1 @@
+"""Dashboards for Grafana, in InfluxQL, and the files that provision them."""
