@@ -8,7 +8,8 @@ from typing import Literal
 
 from vadose.site.days import day_date, day_number
 
-By = Literal["season", "year", "month", "range"]
+By = Literal["season", "year", "month", "day", "range"]
+DATED = ("day", "range")  # these are named by their dates, and never recur
 
 _MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
@@ -38,6 +39,8 @@ def periods(seasons: Mapping[str, str], by: By, first_day: int, last_day: int) -
     first, last = day_date(first_day), day_date(last_day)
     if by == "range":
         return [Period(f"{first} to {last}" if first < last else str(first), first.year, first_day, last_day)]
+    if by == "day":
+        return [Period(str(day_date(n)), day_date(n).year, n, n) for n in range(first_day, last_day + 1)]
     starts = [
         (day_number(date.fromisoformat(f"{year:04}-{day}")), name, year)
         for year in range(max(first.year - 1, MINYEAR), min(last.year + 1, MAXYEAR) + 1)

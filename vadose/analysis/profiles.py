@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vadose.analysis.daily import PROFILED, Floats, Integers, Level, load_levels
-from vadose.analysis.periods import By, Period, period_names, periods
+from vadose.analysis.periods import DATED, By, Period, period_names, periods
 from vadose.errors import InputError
 from vadose.site.days import day_number
 from vadose.site.units import UNITS, Quantity
@@ -52,7 +52,7 @@ class Selection:
         if self.first and self.last and self.first > self.last:
             raise InputError(f"the first day, {self.first}, is later than the last, {self.last}")
         names = period_names(seasons, self.by)
-        if self.season is not None and self.by != "range" and self.season not in names:
+        if self.season is not None and self.by not in DATED and self.season not in names:
             raise InputError(f"there is no season {self.season!r}; there is {', '.join(names)}")
         firsts, lasts = ([day_number(day)] if day else [] for day in (self.first, self.last))
         if self.year is not None:
@@ -65,7 +65,7 @@ class Selection:
         return max(firsts, default=None), min(lasts, default=None)
 
     def wants(self, period: Period) -> bool:
-        return self.by == "range" or (self.season in (None, period.name) and self.year in (None, period.year))
+        return self.year in (None, period.year) and (self.by in DATED or self.season in (None, period.name))
 
 
 @dataclass(frozen=True)
@@ -97,7 +97,7 @@ def build_profiles(levels: Sequence[Level], seasons: Mapping[str, str], selectio
         return Profiles([], [])
     keys = [(period.name, None if selection.pooled else period.year) for period in spans]
     labels = list(dict.fromkeys(keys))
-    if selection.pooled and selection.by != "range":
+    if selection.pooled and selection.by not in DATED:
         labels.sort(key=lambda label: period_names(seasons, selection.by).index(label[0]))
     order = {label: index for index, label in enumerate(labels)}
     grouping = _Grouping(

@@ -6,6 +6,7 @@
     settings, record   marks by which `freshness` tells what has changed since
     problems      a sentence for each part that failed; that part's key is then null
     files         names of the files in exports/ that this rebuild wrote
+    finished      false while those files are still being written
     comparison
       notes       sentences: the tolerances, cautions, and what to do if nothing could be compared
       statistics  rows of station, soil, depth_m, season, year, branch, pairs, bias_pct, rmse_pct,

@@ -1,0 +1,1 @@
+"""Field pairs of suction and water content, set against lab curves."""

@@ -1,0 +1,139 @@
+"""Field pairs that come in a file of their own, with no site."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import tzinfo
+from pathlib import Path
+
+import numpy as np
+
+from vadose.analysis.comparison.pairs import BRANCHES, Case, Pairs, branches
+from vadose.analysis.comparison.soils import EXPECTED, LabSource, by_renaming, lab_notes, listed, sample_names
+from vadose.analysis.curves.columns import LENGTHS, labels, measure, refuse
+from vadose.analysis.curves.points import Layout, _branches, _suction, _water
+from vadose.analysis.curves.specimens import Specimens
+from vadose.analysis.daily import Floats
+from vadose.errors import InputError
+from vadose.soil.retention.phases import Basis
+from vadose.tables.read import Table, read_table
+
+_TIME_NAMES = ("time", "timestamp", "datetime", "date time", "date")
+
+
+@dataclass(frozen=True)
+class _Choice:
+    soil: str  # as the result names it
+    lab_sample: str
+    rows: list[int]
+
+
+def file_cases(
+    path: Path, source: LabSource, sample: str | None, zone: tzinfo, notes: list[str]
+) -> Iterator[Case]:
+    """Where both files name their soils, each soil meets its own curve. Appends to `notes` as it goes."""
+    table = read_table(path, [*EXPECTED, "depth_m", "depth_cm"])
+    pairs, basis = _read_pairs(table, zone, notes)
+    measured = np.isfinite(pairs.suction_kpa + pairs.water_pct)
+    depths, stations = _depths_m(table), labels(table, table.find("station"))
+    lab_table = read_table(source.path, EXPECTED)
+    choices, compared = _choose(table, lab_table, sample, notes), False
+    for choice in choices:
+        try:
+            lab = source.load(sample_names(lab_table, sample)[0], choice.lab_sample, basis)
+        except InputError as error:
+            if len(choices) == 1:
+                raise
+            notes.append(f"{choice.soil} is left out: {error}.")
+            continue
+        notes += lab_notes(choice.soil, lab)
+        if skipped := [str(table.rows[row]) for row in choice.rows if not measured[row]]:
+            notes.append(f"{path}: left out for want of a suction or a water content: row {listed(skipped)}.")
+        groups = defaultdict(list)
+        for row in filter(measured.__getitem__, choice.rows):
+            groups[stations[row], float(np.nan_to_num(depths[row], nan=-1))].append(row)
+        for (station, depth_m), rows in sorted(groups.items()):
+            own, compared = _with_branches(pairs.take(np.array(rows))), True
+            yield Case(station or None, choice.soil, None if depth_m < 0 else depth_m, own, lab, basis)
+    if not compared:
+        notes.append(f"{path} has no pair that can be compared.")
+
+
+def _read_pairs(table: Table, zone: tzinfo, notes: list[str]) -> tuple[Pairs, Basis]:
+    """One for each row, NaN where a value is missing."""
+    said: list[str] = []
+    try:
+        suction = _suction(table, Layout(), said)
+        water, basis, whole = _water(Specimens(table), Layout(), said)
+    except InputError as error:
+        raise InputError(by_renaming(str(error))) from None
+    # A field probe measures by volume, so that reading of a plain name needs no remark.
+    notes += [f"{table.path}: {by_renaming(note)}." for note in said if "read as volumetric" not in note]
+    with np.errstate(invalid="ignore"):
+        water_pct = 100 / whole * np.nansum(water, 0) / np.isfinite(water).sum(0)
+    codes = {name or "": code for code, name in BRANCHES.items()}
+    branch, time_s = np.array([codes[name] for name in _branches(table, None)]), None
+    if column := table.find(*_TIME_NAMES):
+        try:
+            time_s = table.times(column, zone)
+        except InputError as error:
+            notes.append(f"The times are not used: {error}.")
+    return Pairs(suction, water_pct, branch, time_s), basis
+
+
+def _depths_m(table: Table) -> Floats:
+    depths_cm = measure(table, "(?:sensor|soil)?depth(?:below(?:ground|surface))?|z", LENGTHS)
+    if depths_cm is None:
+        return np.full(len(table), np.nan)
+    if (depths_cm > 0).any():  # otherwise they are levels, negative downwards
+        refuse(table, depths_cm < 0, depths_cm, "a depth is negative, and others are positive")
+    return np.asarray(np.abs(depths_cm / 100).round(4))
+
+
+def _with_branches(pairs: Pairs) -> Pairs:
+    if pairs.time_s is None or pairs.branch.any():
+        return pairs
+    order = np.argsort(pairs.time_s, kind="stable")
+    time_s, suction = pairs.time_s[order], pairs.suction_kpa[order]
+    return Pairs(suction, pairs.water_pct[order], branches(time_s, suction), time_s)
+
+
+def _choose(field: Table, lab: Table, sample: str | None, notes: list[str]) -> list[_Choice]:
+    column, field_names, wanted = sample_names(field, sample)
+    lab_names = sample_names(lab, sample)[1]
+    in_lab = {name.casefold(): name for name in lab_names}
+    rows = defaultdict(list)
+    for row, name in enumerate(field_names):
+        rows[name.casefold()].append(row)
+    everything = list(range(len(field)))
+    # A column called "sample" may only number the field's readings.
+    names_soils = "" not in rows and ("soil" in str(column).lower() or not in_lab.keys().isdisjoint(rows))
+
+    if wanted:
+        key = wanted.casefold()
+        if key not in in_lab and "" not in in_lab:
+            raise InputError(f"{lab.path} has no soil {wanted!r}; it has {listed(lab_names)}")
+        if key not in rows and names_soils and len(rows) > 1:
+            raise InputError(f"{field.path} has no soil {wanted!r}; it has {listed(field_names)}")
+        if key not in rows and names_soils:
+            notes.append(f"The pairs are of {field_names[0]}, and the lab curve is of {wanted}.")
+        if key not in in_lab:
+            notes.append(
+                f"{lab.path} names no soil, so all of it is taken as {wanted}; see --sample COLUMN=NAME."
+            )
+        return [_Choice(in_lab.get(key, wanted), wanted, rows.get(key, everything))]
+    if names_soils and (shared := [key for key in rows if key in in_lab]):
+        if unmatched := [name for name in field_names if name.casefold() not in in_lab]:
+            notes.append(f"{lab.path} has no curve for {listed(unmatched)}.")
+        return [_Choice(in_lab[key], key, rows[key]) for key in shared]
+    for table, names, several in (
+        (lab, lab_names, len(in_lab) > 1),
+        (field, field_names, names_soils and len(rows) > 1),
+    ):
+        if several:
+            raise InputError(f"{table.path} holds several soils; choose one with --sample: {listed(names)}")
+    if names_soils and lab_names[0]:
+        notes.append(f"The pairs are of {field_names[0]}, and the lab curve is of {lab_names[0]}.")
+    return [
+        _Choice(lab_names[0] or (field_names[0] if names_soils else lab.path.stem), lab_names[0], everything)
+    ]

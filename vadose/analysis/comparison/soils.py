@@ -1,0 +1,136 @@
+"""The lab curve of a soil, out of a file that may hold many."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from vadose.analysis.curves.columns import labels
+from vadose.analysis.curves.lab import LabCurve, load_curve
+from vadose.analysis.curves.specimens import SAMPLE_NAMES
+from vadose.errors import InputError, VadoseError
+from vadose.site.settings import Site
+from vadose.site.soils import SoilSettings, soil_at
+from vadose.soil.retention.phases import Basis
+from vadose.tables.names import split_unit
+from vadose.tables.read import Table, read_table
+
+EXPECTED = (
+    "suction",
+    "suction_kpa",
+    "head_cm",
+    "pF",
+    "theta",
+    "w_pct",
+    "water_content_pct",
+    "saturation_pct",
+)
+_OPTIONS = "--dry-density (with --gs, for a degree of saturation) or --shrinkage"
+_KEYS = "dry_density_g_cm3 (with specific_gravity, for a degree of saturation) or shrinkage in [[soils]]"
+
+
+@dataclass(frozen=True)
+class LabSource:
+    """A lab file, and what is known of the soil's volume."""
+
+    path: Path
+    model: str = "fx"
+    dry_density: float | None = None
+    specific_gravity: float | None = None
+    shrinkage: Path | None = None
+    in_settings: bool = False  # messages then name keys, not options
+
+    def load(self, column: str | None, sample: str | None, basis: Basis = "volumetric") -> LabCurve:
+        try:
+            lab = load_curve(
+                self.path,
+                model=self.model,
+                column=column,
+                value=sample,
+                dry_density=self.dry_density,
+                specific_gravity=self.specific_gravity,
+                shrinkage=self.shrinkage,
+            )
+        except InputError as error:
+            raise InputError(by_renaming(str(error))) from None
+        try:
+            wettest = lab.points_pct(basis).max()
+        except InputError as error:
+            raise InputError(
+                f"{self.path} holds {lab.points.column} and the field's water content is {basis}: {error}. "
+                f"Give {_KEYS if self.in_settings else _OPTIONS}"
+            ) from None
+        if not wettest <= (1e4 if basis == "gravimetric" else 120 if basis == "saturation" else 100):
+            raise InputError(f"{self.path}: converted, a point holds more water than the soil has room for")
+        return lab
+
+
+def by_renaming(message: str) -> str:
+    """The readers' messages offer options of `swcc fit`, which would be ambiguous between two files."""
+    if re.search("--(suction-|water-|basis)", message):
+        return f"{message} (only `swcc fit` has that option: here, rename the column in the file)"
+    return message
+
+
+def sample_names(table: Table, sample: str | None) -> tuple[str | None, list[str], str | None]:
+    """The column that names the soils, each row's name, and the one wanted. `sample` may be COLUMN=NAME."""
+    named, _, wanted = (sample or "").rpartition("=")
+    column = table.find(
+        *filter(None, [named, *SAMPLE_NAMES, "soil code", "soil name", "sample name", "code"])
+    )
+    if (
+        column is None
+        and wanted
+        and wanted in table.texts(table.columns[0])
+        and not split_unit(table.columns[0])[1]
+    ):
+        column = table.columns[0]
+    return column, labels(table, column), wanted.strip() or None
+
+
+def listed(names: list[str]) -> str:
+    distinct = list(dict.fromkeys(names))
+    return ", ".join(distinct[:12]) + f" and {len(distinct) - 12} more" * (len(distinct) > 12)
+
+
+def lab_notes(soil: str, lab: LabCurve) -> list[str]:
+    """A parameter on its bound does no harm to a comparison, but a poor fit does."""
+    harmful = [warning for warning in lab.curve.fit_warnings if re.search("poorly|too few", warning)]
+    if lab.points.branch == "wetting":
+        harmful.append("the file has only a wetting curve")
+    return [f"{soil}, lab curve: {by_renaming(note)}." for note in (*lab.notes, *harmful)]
+
+
+class SoilCurves:
+    """A site's lab curves, each fitted when it is first needed."""
+
+    def __init__(self, site: Site) -> None:
+        self._site = site
+        self._fitted: dict[str, LabCurve | str] = {}
+        self.notes: list[str] = []
+
+    def at(self, station: str, depth_m: float) -> tuple[str, LabCurve] | str:
+        """The soil's name and curve, or the reason why there is none."""
+        soil = soil_at([each for each in self._site.settings.soils if each.swcc], station, depth_m)
+        if soil is None:
+            return "no [[soils]] entry with an swcc file covers it"
+        if soil.name not in self._fitted:
+            try:
+                lab = self._fitted[soil.name] = self._load(soil)
+                self.notes += lab_notes(soil.name, lab)
+            except VadoseError as error:
+                self._fitted[soil.name] = str(error).rstrip(".")
+            except OSError as error:
+                self._fitted[soil.name] = f"{error.filename}: {error.strerror}"
+        found = self._fitted[soil.name]
+        return found if isinstance(found, str) else (soil.name, found)
+
+    def _load(self, soil: SoilSettings) -> LabCurve:
+        folder = self._site.folder
+        path, shrinkage = folder / str(soil.swcc), folder / soil.shrinkage if soil.shrinkage else None
+        column, names, wanted = sample_names(read_table(path, EXPECTED), soil.sample)
+        if wanted is None and len(set(names)) > 1:
+            wanted = soil.name
+            if wanted.casefold() not in map(str.casefold, names):
+                raise InputError(f"{path} holds {listed(names)}; choose one with the soil's `sample` key")
+        source = LabSource(path, soil.model, soil.dry_density_g_cm3, soil.specific_gravity, shrinkage, True)
+        return source.load(column, wanted or names[0])

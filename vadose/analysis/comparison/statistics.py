@@ -1,0 +1,247 @@
+"""How far the field pairs lie from the lab curve. Every difference is field minus lab."""
+
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from datetime import tzinfo
+from functools import cached_property
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from vadose.analysis.comparison.pairs import BRANCHES, Case, local_days
+from vadose.analysis.curves.lab import LabCurve
+from vadose.analysis.daily import Floats, Integers
+from vadose.analysis.findings import Findings
+from vadose.analysis.periods import Period, periods
+from vadose.errors import InputError
+from vadose.site.days import local_time
+from vadose.soil.retention.fit import Curve, fit_curve
+from vadose.soil.retention.phases import Basis
+from vadose.tables.sheet import Cell, Sheet
+
+PARTS = ("season", "year", "branch")
+KEPT_PAIRS = 2000  # of each soil, for the charts and the field curve
+PAIR_COLUMNS = (
+    *("time", "station", "soil", "depth_m", "branch", "suction_kpa", "water_content_pct"),
+    *("lab_water_content_pct", "difference_pct", "lab_suction_kpa"),
+)
+
+
+class Statistic(NamedTuple):
+    station: str | None
+    soil: str
+    depth_m: float | None
+    season: str | None  # None: all of them, and likewise year and branch
+    year: int | None
+    branch: str | None
+    pairs: int
+    bias_pct: float  # percentage points of water content
+    rmse_pct: float
+    log_pairs: int  # those with a positive suction, and a water content that the curve has
+    bias_log10: float | None
+    rmse_log10: float | None
+    suction_min_kpa: float
+    suction_max_kpa: float
+    lab_points: int
+    lab_points_in_range: int
+
+
+@dataclass(frozen=True)
+class SoilComparison:
+    """One soil at one station. Its cases hold an even sample of their pairs."""
+
+    cases: list[Case]
+
+    @property
+    def title(self) -> str:
+        return ", ".join(filter(None, (self.cases[0].station, self.cases[0].soil)))
+
+    @property
+    def lab(self) -> LabCurve:
+        return self.cases[0].lab
+
+    @property
+    def basis(self) -> Basis:
+        return self.cases[0].basis
+
+    @cached_property
+    def suction_kpa(self) -> Floats:
+        return np.concatenate([case.pairs.suction_kpa for case in self.cases])
+
+    @cached_property
+    def water_pct(self) -> Floats:
+        return np.concatenate([case.pairs.water_pct for case in self.cases])
+
+    @cached_property
+    def field_curve(self) -> Curve | str:
+        """The lab curve's model, fitted to the field pairs in percent; or why it cannot be."""
+        full = np.inf if self.basis == "gravimetric" else 100
+        try:
+            return fit_curve(
+                np.maximum(self.suction_kpa, 0), self.water_pct, self.lab.curve.model.name, full=full
+            )
+        except InputError as error:
+            return str(error)
+
+    def lab_line(self) -> tuple[Floats, Floats]:
+        """Over the lab's points and the field's."""
+        suction = _log_span(np.r_[self.lab.points.suction_kpa, self.suction_kpa])
+        return suction, self.lab.water_pct(suction, self.basis)
+
+    def field_line(self) -> tuple[Floats, Floats] | None:
+        """Over the field's range alone, as the curve means nothing beyond it."""
+        if isinstance(self.field_curve, str):
+            return None
+        suction = _log_span(self.suction_kpa)
+        return suction, self.field_curve.water_at(suction)
+
+    def notes(self) -> list[str]:
+        points, low, high = self.lab.points.suction_kpa, self.suction_kpa.min(), self.suction_kpa.max()
+        inside = _count_inside(points, low, high)
+        found = [
+            f"{inside} of the {len(points)} lab points lie{'s' * (inside == 1)} within the field's {low:.4g} to "
+            f"{high:.4g} kPa"
+            + ", so there the lab curve rests on its model more than on tests"
+            * (inside < 3)
+        ]
+        if low < points.min() or high > points.max():
+            found.append(
+                f"the lab curve is extrapolated beyond its {points.min():.4g} to {points.max():.4g} kPa"
+            )
+        if self.basis != "volumetric":
+            found.append(f"the field's water content, and so the bias and RMSE, are {self.basis}")
+        return [f"{self.title}: {note}." for note in found]
+
+
+@dataclass(frozen=True)
+class Comparison:
+    statistics: list[Statistic]  # for every combination of season, year and branch
+    soils: list[SoilComparison]
+    notes: list[str]
+
+    def table(self, by: Collection[str] = ()) -> Findings[Statistic]:
+        """A row for each depth, parted by those of PARTS that are named."""
+        rows = [
+            row
+            for row in self.statistics
+            if all((getattr(row, part) is not None) == (part in by) for part in PARTS)
+        ]
+        return Findings("comparison", Statistic._fields, rows, self.notes)
+
+    def curves_sheet(self) -> Sheet:
+        rows: list[tuple[Cell, ...]] = []
+        names = tuple(dict.fromkeys(name for soil in self.soils for name in soil.lab.curve.model.parameters))
+        for soil in self.soils:
+            units = {"lab": soil.lab.points.column, "field": f"{soil.basis} %"}
+            for kind, curve in (("lab", soil.lab.curve), ("field", soil.field_curve)):
+                about = (
+                    soil.cases[0].station,
+                    soil.cases[0].soil,
+                    kind,
+                    soil.lab.curve.model.name,
+                    units[kind],
+                )
+                if isinstance(curve, str):
+                    rows.append((*about, None, None, *(None for _ in names), curve))
+                else:
+                    numbers = len(curve.points.water), curve.rmse, *map(curve.parameters.get, names)
+                    rows.append((*about, *numbers, "; ".join(curve.fit_warnings)))
+        columns = ("station", "soil", "curve", "model", "fitted_to", "points", "rmse", *names, "warnings")
+        return Sheet(columns, rows, "curves")
+
+
+def compare(cases: Iterable[Case], seasons: Mapping[str, str], zone: tzinfo, notes: list[str]) -> Comparison:
+    """`notes` is the list to which the source of the cases appends."""
+    statistics: list[Statistic] = []
+    kept: dict[tuple[str | None, str], list[Case]] = {}
+    for case in cases:
+        statistics += _statistics(case, seasons, zone)
+        kept.setdefault((case.station, case.soil), []).append(
+            replace(case, pairs=case.pairs.thinned(KEPT_PAIRS))
+        )
+    soils = [
+        SoilComparison([replace(case, pairs=case.pairs.thinned(KEPT_PAIRS // len(own))) for case in own])
+        for own in kept.values()
+    ]
+    return Comparison(
+        statistics, soils, [*dict.fromkeys(notes), *(n for soil in soils for n in soil.notes())]
+    )
+
+
+def lab_values(case: Case) -> tuple[Floats, Floats]:
+    """The lab's water content at each field suction, and its suction at each field water content."""
+    water = case.pairs.water_pct
+    # Inverting the curve is slow, and a long record has few distinct values at a probe's resolution.
+    distinct, index = np.unique(water.round(3) if len(water) > 20_000 else water, return_inverse=True)
+    return case.lab.water_pct(case.pairs.suction_kpa, case.basis), case.lab.suction_kpa(distinct, case.basis)[
+        index
+    ]
+
+
+def pair_rows(cases: Iterable[Case], zone: tzinfo) -> Iterator[tuple[Cell, ...]]:
+    """Under PAIR_COLUMNS."""
+    for case in cases:
+        pairs, (water, suction) = case.pairs, lab_values(case)
+        table = np.column_stack([pairs.suction_kpa, pairs.water_pct, water, pairs.water_pct - water, suction])
+        for index, numbers in enumerate(table):
+            when = None if pairs.time_s is None else local_time(int(pairs.time_s[index]) * 1000, zone)
+            yield (
+                when,
+                case.station,
+                case.soil,
+                case.depth_m,
+                BRANCHES[pairs.branch[index]],
+                *numbers.tolist(),
+            )
+
+
+def seasons_of(time_s: Integers, seasons: Mapping[str, str], zone: tzinfo) -> tuple[list[Period], Integers]:
+    """The seasons that the times fall in, and each time's index among them."""
+    days = local_days(time_s, zone)
+    spans = periods(seasons, "season", int(days.min()), int(days.max()))
+    return spans, np.searchsorted([span.first_day for span in spans], days, "right") - 1
+
+
+def _statistics(case: Case, seasons: Mapping[str, str], zone: tzinfo) -> Iterator[Statistic]:
+    pairs, (water, suction) = case.pairs, lab_values(case)
+    excess = pairs.water_pct - water
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = np.log10(pairs.suction_kpa) - np.log10(suction)
+    everything = np.ones(len(pairs), bool)
+    names: dict[str | None, np.ndarray] = {None: everything}
+    years: dict[int | None, np.ndarray] = {None: everything}
+    if pairs.time_s is not None:
+        spans, index = seasons_of(pairs.time_s, seasons, zone)
+        names |= {span.name: np.array([each.name == span.name for each in spans])[index] for span in spans}
+        years |= {span.year: np.array([each.year == span.year for each in spans])[index] for span in spans}
+    ways = {name: pairs.branch == code if code else everything for code, name in BRANCHES.items()}
+    points = case.lab.points.suction_kpa
+    for year, season, branch in product(years, names, ways):
+        if not len(chosen := np.flatnonzero(years[year] & names[season] & ways[branch])):
+            continue
+        logs = ratio[chosen][np.isfinite(ratio[chosen])]
+        low, high = float(pairs.suction_kpa[chosen].min()), float(pairs.suction_kpa[chosen].max())
+        yield Statistic._make(
+            (
+                *(case.station, case.soil, case.depth_m, season, year, branch),
+                *_errors(excess[chosen]),
+                *_errors(logs),
+                *(low, high, len(points), _count_inside(points, low, high)),
+            )
+        )
+
+
+def _errors(differences: Floats) -> tuple[int, float | None, float | None]:
+    if not len(differences):
+        return 0, None, None
+    return len(differences), float(differences.mean()), float(np.sqrt(np.mean(differences**2)))
+
+
+def _count_inside(points_kpa: Floats, low: float, high: float) -> int:
+    return int(((points_kpa >= low - 1e-9) & (points_kpa <= high + 1e-9)).sum())
+
+
+def _log_span(suction_kpa: Floats) -> Floats:
+    shown = np.maximum(suction_kpa[suction_kpa > 0], 0.01)
+    return np.geomspace(shown.min(), shown.max(), 120)

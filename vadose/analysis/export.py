@@ -1,0 +1,114 @@
+"""A site's record and results as tables, with the unit in each header."""
+
+from collections.abc import Iterator
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from vadose import __version__
+from vadose.analysis.coverage import channel_coverage
+from vadose.analysis.findings import Findings
+from vadose.analysis.profiles import ProfileRow
+from vadose.analysis.readings import readings_sheet
+from vadose.analysis.seasonal import diffusion_table, envelope_table
+from vadose.analysis.study import Study
+from vadose.analysis.water import delay_table, flow_table, storage_table
+from vadose.errors import InputError
+from vadose.site.days import day_date, local_time
+from vadose.site.units import FIELDS, UNITS, Quantity
+from vadose.tables.sheet import Cell, Sheet
+from vadose.tables.write import write_sheet, write_workbook
+
+_STATISTICS = ("mean", "median", "p05", "p95", "min", "max")
+
+
+def write_export(study: Study, path: Path, *, readings: bool = True) -> None:
+    """A workbook; a folder of CSV files; or, as one .csv or .json holds one table, the readings or daily values."""
+    suffix = path.suffix.lower()
+    if suffix == ".xlsx":
+        write_workbook(export_sheets(study, readings=readings), path)
+    elif suffix in (".csv", ".json"):
+        everything = readings_sheet(study.store, study.site.zone, study.channels, *study.span_ms)
+        write_sheet(everything if readings else _daily(study), path)
+    elif not suffix or path.is_dir():
+        for sheet in export_sheets(study, readings=readings):
+            write_sheet(sheet, path / f"{sheet.name.replace(' ', '-')}.csv")
+    else:
+        raise InputError(f"{path} must end in .xlsx, .csv or .json, or be a folder")
+
+
+def export_sheets(study: Study, *, readings: bool = True) -> list[Sheet]:
+    comparison = study.comparison
+    results: list[Findings[Any]] = [
+        channel_coverage(study),
+        envelope_table(study.changes),
+        diffusion_table(study.changes),
+        flow_table(study.levels, study.seasons),
+        storage_table(study.levels, study.seasons),
+        delay_table(study.levels),
+        Findings("comparison", comparison.table().columns, comparison.statistics, comparison.notes),
+        study.estimates.table(),
+    ]
+    notes = [(local_time(note.time_s * 1000, study.site.zone), *note[1:]) for note in study.notes]
+    quantities = [name for name in UNITS if any(c.quantity == name for c in study.channels.values())]
+    return [
+        _about(study, results),
+        _daily(study),
+        *(_profiles(study, quantity) for quantity in quantities if quantity in ("suction", "water_content")),
+        *(each.sheet() for each in results if each.rows),
+        *([Sheet(("time", "kind", "channel", "text"), notes, "notes")] if notes else []),
+        *(_readings(study, quantity) for quantity in quantities if readings),
+    ]
+
+
+def _about(study: Study, results: list[Findings[Any]]) -> Sheet:
+    rows: list[tuple[Cell, Cell]] = [
+        ("site", study.site.name),
+        *[("data", "simulated data")] * study.simulated,
+        ("time zone", study.site.settings.site.timezone),
+        ("made", datetime.now(study.site.zone).replace(microsecond=0)),
+        ("version", f"vadose {__version__}"),
+        ("daily", "Means of the good readings of each local day; totals for rain."),
+        *(("profiles", caution) for caution in study.profiles.cautions),
+        *((each.name, note) for each in results for note in each.notes),
+    ]
+    return Sheet(("item", "text"), rows, "about")
+
+
+def _daily(study: Study) -> Sheet:
+    levels = [level for level in study.levels if study.station in (None, level.station)]
+    days = np.unique(np.concatenate([np.zeros(0, int), *(level.day for level in levels)]))
+    table = np.full((len(days), len(levels)), np.nan)
+    for column, level in zip(table.T, levels, strict=True):
+        column[np.searchsorted(days, level.day)] = level.value
+    names = [
+        f"{level.station} {level.quantity.replace('_', ' ')}"
+        + f" {level.depth_m:g} m" * (level.quantity != "rain")
+        + f" ({UNITS[level.quantity]})"
+        for level in levels
+    ]
+    rows = ((day_date(day), *values.tolist()) for day, values in zip(days.tolist(), table, strict=True))
+    return Sheet(("date", *names), rows, "daily")
+
+
+def _profiles(study: Study, quantity: Quantity) -> Sheet:
+    unit = FIELDS[quantity].rpartition("_")[2]
+    columns = [f"{name}_{unit}" if name in _STATISTICS else name for name in ProfileRow._fields]
+    rows = [row for row in study.profiles.rows if row.quantity == quantity]
+    return Sheet(columns, rows, f"{quantity.replace('_', ' ')} profiles")
+
+
+def _readings(study: Study, quantity: Quantity) -> Sheet:
+    channels = {key: channel for key, channel in study.channels.items() if channel.quantity == quantity}
+
+    def rows() -> Iterator[tuple[Cell, ...]]:
+        units: dict[Cell, str] = {channel.name: channel.unit for channel in channels.values()}
+        scaled = {channel.name for channel in channels.values() if (channel.scale, channel.offset) != (1, 0)}
+        for row in readings_sheet(study.store, study.site.zone, channels, *study.span_ms).rows:
+            when, station, name, _, depth_m, value, _, raw, flags = row
+            yield when, station, name, depth_m, value, raw, None if name in scaled else units[name], flags
+
+    columns = ("time", "station", "channel", "depth_m", FIELDS[quantity], "raw", "raw_unit", "flags")
+    return Sheet(columns, rows(), f"{quantity.replace('_', ' ')} readings")

@@ -1,0 +1,83 @@
+"""Field pairs against the lab curve."""
+
+from collections.abc import Mapping, Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from vadose.analysis.colours import spread_colours
+from vadose.analysis.comparison.statistics import SoilComparison
+from vadose.analysis.figures.axes import LABELS, check_panels, field_figure, legend_below, plain_log_ticks
+
+_INK = "#222222"
+_WATER = {
+    "volumetric": LABELS["water_content"],
+    "gravimetric": "Gravimetric water content (%)",
+    "saturation": "Degree of saturation (%)",
+}
+_MARKERS = {1: ("^", "drying"), -1: ("v", "wetting"), 0: ("o", "")}
+
+
+def comparison_figure(
+    soils: Sequence[SoilComparison], colours: Mapping[float, str] | None = None, simulated: bool = False
+) -> Figure:
+    """For each soil, the whole lab curve on a log axis, and beside it the field's own range."""
+    check_panels(len(soils), "--station or --sample")
+    colours = colours or spread_colours({case.depth_m or 0.0 for soil in soils for case in soil.cases})
+    figure = field_figure(0.9 + 3.3 * len(soils), simulated)
+    for soil, (whole, near) in zip(soils, figure.subplots(len(soils), 2, squeeze=False), strict=True):
+        for axes in (whole, near):
+            _pairs(axes, soil, colours)
+            axes.set_xlabel(LABELS["suction"])
+        field_range = near.get_xlim()
+        whole.set_xscale("log", nonpositive="mask")
+        for axes in (whole, near):
+            _curves(axes, soil, field_range[1] if axes is near else float("inf"))
+        near.set_xlim(field_range)
+        whole.set_ylabel(_WATER[soil.basis])
+        whole.set_title(soil.title, loc="left")
+        near.set_title("The field's range", loc="right", size=9, color="#555555")
+        plain_log_ticks(whole.xaxis)
+    legend_below(figure, 4)
+    return figure
+
+
+def pairs_figure(soil: SoilComparison, colours: Mapping[float, str], simulated: bool = False) -> Figure:
+    """Suction against water content, depth by depth."""
+    figure = field_figure(3.7, simulated)
+    axes = figure.subplots()
+    _pairs(axes, soil, colours, suction_across=False)
+    axes.set(xlabel=_WATER[soil.basis], ylabel=LABELS["suction"])
+    axes.set_title(soil.title, loc="left")
+    legend_below(figure)
+    return figure
+
+
+def _pairs(
+    axes: Axes, soil: SoilComparison, colours: Mapping[float, str], suction_across: bool = True
+) -> None:
+    size, alpha = (26, 0.9) if len(soil.suction_kpa) < 150 else (9, 0.5)
+    for case in soil.cases:
+        colour, pairs = colours[case.depth_m or 0.0], case.pairs
+        axes.plot([], [], "o", color=colour, label="field" if case.depth_m is None else f"{case.depth_m:g} m")
+        for code, (marker, _) in _MARKERS.items():
+            points = pairs.suction_kpa[pairs.branch == code], pairs.water_pct[pairs.branch == code]
+            x, y = points if suction_across else points[::-1]
+            fill = "none" if code < 0 else colour
+            axes.scatter(x, y, size, marker=marker, facecolors=fill, edgecolors=colour, lw=0.6, alpha=alpha)
+    for code, (marker, name) in _MARKERS.items():
+        if name and any((case.pairs.branch == code).any() for case in soil.cases):
+            axes.plot([], [], marker, color="#666666", mfc="none" if code < 0 else None, label=name)
+
+
+def _curves(axes: Axes, soil: SoilComparison, most_kpa: float) -> None:
+    suction, water = soil.lab_line()
+    shown = suction <= most_kpa * 1.15
+    axes.plot(
+        suction[shown], water[shown], color=_INK, lw=1.3, label=f"lab curve ({soil.lab.curve.model.title})"
+    )
+    suction, water = soil.lab.points.suction_kpa, soil.lab.points_pct(soil.basis)
+    shown = suction <= most_kpa
+    axes.plot(suction[shown], water[shown], "s", mfc="white", mec=_INK, ms=5, label="lab points")
+    if line := soil.field_line():
+        axes.plot(*line, "--", color="#009E73", lw=1.6, label="curve fitted to the field")

@@ -1,0 +1,111 @@
+"""Profiles with depth downwards: one band for each season, and the wet and dry envelope."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
+from matplotlib.figure import Figure
+
+from vadose.analysis.colours import season_colours
+from vadose.analysis.figures.axes import LABELS, check_panels, depth_downwards, field_figure, legend_below
+from vadose.analysis.findings import by_station
+from vadose.analysis.periods import period_names
+from vadose.analysis.profiles import ProfileRow, period_label
+from vadose.analysis.seasonal import SeasonalChange
+
+_MOST_BANDS = 6
+_MOST_NAMED = 12
+_WET, _DRY, _INK = "#0072B2", "#D55E00", "#222222"
+
+
+def profile_figure(
+    rows: Sequence[ProfileRow],
+    seasons: Mapping[str, str],
+    years: Sequence[ProfileRow] = (),
+    simulated: bool = False,
+) -> Figure:
+    """A mean line and a band for each period of `rows`. `years` go behind pooled rows, as thin lines."""
+    stations, quantities = by_station(rows), sorted({row.quantity for row in rows})
+    check_panels(len(stations), "--station")
+    labels = list(dict.fromkeys((row.season, row.year) for row in rows))
+    colours = _colours(labels, seasons)
+    figure = field_figure(0.8 + 3.7 * len(stations), simulated)
+    grid = figure.subplots(len(stations), len(quantities), sharey="row", squeeze=False)
+    for (station, own), line in zip(stations.items(), grid, strict=True):
+        line[0].set_title(station, loc="left")
+        for quantity, axes in zip(quantities, line, strict=True):
+            axes.set_xlabel(LABELS[quantity])
+            singles = _lines([row for row in years if (row.station, row.quantity) == (station, quantity)])
+            drawn = _lines([row for row in own if row.quantity == quantity])
+            for (season, _), single in singles.items() if len(singles) > len(drawn) else ():
+                means, depths = [row.mean for row in single], [row.depth_m for row in single]
+                axes.plot(means, depths, color=colours[season, None], lw=0.6, alpha=0.45)
+            for label, profile in drawn.items():
+                named = len(labels) <= _MOST_NAMED or label in (labels[0], labels[-1])
+                _draw(axes, profile, colours[label], period_label(*label) * named, len(labels) <= _MOST_BANDS)
+        depth_downwards(line[0], max(row.depth_m for row in own))
+    if len(labels) <= _MOST_BANDS:
+        grid[-1][-1].fill_between([], [], color="#999999", alpha=0.3, lw=0, label="5th to 95th percentile")
+    if any(row.lower_bound for row in rows):
+        grid[-1][-1].plot([], [], ">", color=_INK, label="lower bound (cavitation)")
+    legend_below(figure, 5)
+    return figure
+
+
+def envelope_figure(changes: Sequence[SeasonalChange], simulated: bool = False) -> Figure:
+    check_panels(len(changes), "--station")
+    figure = field_figure(0.7 + 3.4 * len(changes), simulated)
+    for change, axes in zip(changes, figure.subplots(len(changes), squeeze=False)[:, 0], strict=True):
+        rows = change.envelope
+        depths, dry = [row.depth_m for row in rows], [row.dry_kpa for row in rows]
+        axes.fill_betweenx(depths, [row.wet_kpa for row in rows], dry, color="#999999", alpha=0.15, lw=0)
+        axes.plot([row.wet_kpa for row in rows], depths, "o-", color=_WET, ms=4, label="wet (5th percentile)")
+        axes.plot([row.mean_kpa for row in rows], depths, "o-", color=_INK, ms=4, lw=1, label="mean")
+        axes.plot(dry, depths, "o-", color=_DRY, ms=4, label="dry (95th percentile)")
+        if bounded := [(row.dry_kpa, row.depth_m) for row in rows if row.lower_bound]:
+            axes.plot(*np.transpose(bounded), ">", color=_DRY, ms=9, label="lower bound (cavitation)")
+        deepest_m = depths[-1]
+        if fit := change.fit:
+            active = fit.active_depth_m
+            deepest_m = max(deepest_m, active.value * 1.15)
+            along = np.linspace(fit.depths_m[0], deepest_m, 80)
+            for limit in fit.envelope_kpa(along):
+                axes.plot(limit, along, "--", color="#009E73", label="Mitchell's yearly wave")
+            axes.axhline(active.value, color="#009E73", ls=":", label="its depth of seasonal change")
+        axes.set_xlabel(LABELS["suction"])
+        axes.set_title(change.station, loc="left")
+        depth_downwards(axes, deepest_m)
+    legend_below(figure, 3)
+    return figure
+
+
+def _colours(
+    labels: list[tuple[str, int | None]], seasons: Mapping[str, str]
+) -> dict[tuple[str, int | None], str]:
+    names, own = [season for season, _ in labels], season_colours(period_names(seasons))
+    if len(set(names)) == len(names) and set(names) <= set(own):
+        return {label: own[label[0]] for label in labels}
+    shades = colormaps["viridis"](np.linspace(0.05, 0.9, len(labels)))
+    return dict(zip(labels, map(to_hex, shades), strict=True))
+
+
+def _lines(rows: Sequence[ProfileRow]) -> dict[tuple[str, int | None], list[ProfileRow]]:
+    lines = defaultdict(list)
+    for row in rows:
+        lines[row.season, row.year].append(row)
+    return lines
+
+
+def _draw(axes: Axes, rows: list[ProfileRow], colour: str, label: str, band: bool) -> None:
+    depths, low, high = [row.depth_m for row in rows], [row.p05 for row in rows], [row.p95 for row in rows]
+    if band and len(rows) > 1:
+        axes.fill_betweenx(depths, low, high, color=colour, alpha=0.17, lw=0)
+    elif band:
+        axes.hlines(depths, low, high, colour, alpha=0.3, lw=8)
+    # Matplotlib hides a label that begins with an underscore.
+    axes.plot([row.mean for row in rows], depths, "o-", color=colour, ms=4, label=label and f" {label}")
+    if bounded := [(row.mean, row.depth_m) for row in rows if row.lower_bound]:
+        axes.plot(*np.transpose(bounded), ">", color=colour, ms=9, mec=_INK, mew=0.6, zorder=5)

@@ -1,0 +1,112 @@
+"""Daily values from a central InfluxDB, which does the daily aggregation itself."""
+
+from collections.abc import Callable, Collection, Iterator
+from datetime import tzinfo
+from typing import Any
+from zoneinfo import ZoneInfo
+
+import numpy as np
+
+from vadose.analysis.daily import PROFILED, Level, Place, merge_channels
+from vadose.errors import InputError
+from vadose.site.days import day_of, day_start_ms
+from vadose.site.flags import GOOD_BELOW, USABLE_BELOW, Flag
+from vadose.site.units import FIELDS, Quantity
+from vadose.store.summaries import SUMMARY
+
+Query = Callable[[str], list[dict[str, Any]]]  # InfluxQL in; a dict of tags and columns for each row out
+
+_DAYS_A_QUERY = 366
+_INTO_DAY_MS = 6 * 3600 * 1000  # a day whose midnight is skipped may be stamped an hour early
+
+
+def remote_sites(query: Query, wanted: Collection[str] = ()) -> list[str]:
+    """Those wanted, or all that the server holds."""
+    known = sorted(row["value"] for row in query('SHOW TAG VALUES FROM "soil" WITH KEY = "site"'))
+    if not known:
+        raise InputError("InfluxDB holds no readings in this bucket; check bucket in [influxdb]")
+    for name in wanted:
+        if name not in known:
+            raise InputError(f"InfluxDB has no site {name!r}; it has {', '.join(known)}")
+    return list(dict.fromkeys(wanted)) or known
+
+
+def remote_levels(
+    query: Query,
+    site: str,
+    zone: tzinfo,
+    station: str | None = None,
+    quantities: Collection[Quantity] = PROFILED,
+    first_day: int | None = None,
+    last_day: int | None = None,
+    *,
+    flagged_too: bool = False,
+) -> list[Level]:
+    """As `daily.load_levels` gives them from the site's own store."""
+    source = f'FROM "soil" WHERE "site" = {_text(site)}' + (
+        f' AND "station" = {_text(station)}' if station else ""
+    )
+    ends = [
+        day_of(row["time"], zone)
+        for end in ("first", "last")
+        for row in query(f'SELECT {end}("flags") {source}')
+    ]
+    if not ends:
+        return []
+    first = ends[0] if first_day is None else max(ends[0], first_day)
+    last = ends[1] if last_day is None else min(ends[1], last_day)
+    depths = {
+        (row["station"], row["channel"]): row["last"]
+        for row in query(f'SELECT last("depth_m") {source} GROUP BY "station", "channel"')
+    }
+
+    def daily(selected: str, condition: str) -> Iterator[tuple[int, tuple[str, str], dict[str, Any]]]:
+        for start in range(first, last + 1, _DAYS_A_QUERY):
+            begin_ms, end_ms = (
+                day_start_ms(day, zone) for day in (start, min(start + _DAYS_A_QUERY, last + 1))
+            )
+            during = f"time >= {begin_ms * 10**6} AND time < {end_ms * 10**6}"
+            for row in query(f"SELECT {selected} {source} AND {during} AND {condition} {_by_day(zone)}"):
+                if (channel := (row["station"], row["channel"])) in depths and row["count"]:
+                    yield day_of(row["time"] + _INTO_DAY_MS, zone), channel, row
+
+    keys: dict[tuple[tuple[str, str], Quantity], int] = {}
+    parts = []
+    for quantity in quantities:
+        selected = ", ".join(f'{name}("{FIELDS[quantity]}")' for name in ("count", "sum", "min", "max"))
+        rows = (
+            (
+                day,
+                keys.setdefault((channel, quantity), len(keys)),
+                0,
+                0,
+                r["count"],
+                r["sum"],
+                r["min"],
+                r["max"],
+            )
+            for day, channel, r in daily(selected, f'"flags" < {USABLE_BELOW if flagged_too else GOOD_BELOW}')
+        )
+        parts.append(np.fromiter(rows, SUMMARY))
+    if "suction" in quantities:
+        boiled = (
+            (day, keys.setdefault((channel, "suction"), len(keys)), 0, r["count"], 0, 0, 0, 0)
+            for day, channel, r in daily('count("flags")', f'("flags" & {Flag.CAVITATION:d}) > 0')
+        )
+        parts.append(np.fromiter(boiled, SUMMARY))
+    places = {
+        key: Place(channel[0], quantity, float(depths[channel])) for (channel, quantity), key in keys.items()
+    }
+    summaries = np.concatenate(parts)
+    return merge_channels(places, summaries[np.argsort(summaries["day"], kind="stable")])
+
+
+def _by_day(zone: tzinfo) -> str:
+    tags = '"station", "channel" fill(none)'
+    if isinstance(zone, ZoneInfo):
+        return f"GROUP BY time(1d), {tags} tz({_text(zone.key)})"
+    return f"GROUP BY time(1d, {day_start_ms(0, zone) // 1000 % 86400}s), {tags}"
+
+
+def _text(text: str) -> str:
+    return "'" + text.replace("\\", "\\\\").replace("'", "\\'").replace("\n", "\\n") + "'"

@@ -1,0 +1,106 @@
+"""What a report is made of. All text is plain, and each renderer escapes it."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+from matplotlib.figure import Figure
+
+from vadose.tables.sheet import Cell
+
+MOST_ROWS = 120
+MOST_NOTES = 12
+
+
+@dataclass(frozen=True)
+class Text:
+    text: str
+
+
+@dataclass(frozen=True)
+class Notes:
+    """Cautions that the reader must not miss."""
+
+    lines: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    caption: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[Cell]]  # a float is shown to four figures; `fixed` gives a set number of places
+
+    @property
+    def texts(self) -> list[list[str]]:
+        return [[_shown(cell) for cell in row] for row in self.rows[:MOST_ROWS]]
+
+    @property
+    def numeric(self) -> list[bool]:
+        """Which columns stand to the right."""
+        return [all(map(_is_number, column)) for column in zip(*self.texts, strict=True)]
+
+
+@dataclass(frozen=True)
+class Picture:
+    caption: str
+    figure: Figure
+
+
+Block = Text | Notes | Table | Picture
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]  # with none, the section is left out
+
+
+@dataclass(frozen=True)
+class Document:
+    title: str
+    subtitle: str
+    simulated: bool
+    sections: list[Section]
+
+
+def fixed(value: float | None, places: int = 1) -> str:
+    return "" if value is None or not math.isfinite(value) else f"{value:z.{places}f}"
+
+
+def numbered(sections: Iterable[Section]) -> list[Section]:
+    """Numbers the sections, tables and figures, drops what is empty, and says where a list is cut short."""
+    tables, pictures, done = 0, 0, list[Section]()
+
+    def finish(blocks: Iterable[Block]) -> Iterator[Block]:
+        nonlocal tables, pictures
+        for block in blocks:
+            if isinstance(block, Table) and block.rows:
+                tables += 1
+                cut = f" The first {MOST_ROWS} of {len(block.rows)} rows are shown; the exported workbook has them all."
+                caption = f"Table {tables}. {block.caption}" + cut * (len(block.rows) > MOST_ROWS)
+                yield Table(caption, block.columns, block.rows)
+            elif isinstance(block, Picture):
+                pictures += 1
+                yield Picture(f"Figure {pictures}. {block.caption}", block.figure)
+            elif isinstance(block, Notes) and block.lines:
+                more = len(block.lines) - MOST_NOTES
+                yield Notes(
+                    [*block.lines[:MOST_NOTES], *[f"{more} more are in the exported workbook."] * (more > 0)]
+                )
+            elif isinstance(block, Text):
+                yield block
+
+    for section in sections:
+        if blocks := list(finish(section.blocks)):
+            done.append(Section(f"{len(done) + 1}. {section.title}", blocks))
+    return done
+
+
+def _shown(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return "" if not math.isfinite(cell) else f"{cell:,.0f}" if abs(cell) >= 1000 else f"{cell:z.4g}"
+    return "" if cell is None else str(cell)
+
+
+def _is_number(text: str) -> bool:
+    return not text.lstrip("≥ -").strip("0123456789.,% ")

@@ -1,0 +1,126 @@
+"""`vadose compare`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from vadose.cli.analysis.common import AllOption, study_of, tell
+from vadose.cli.options import (
+    Format,
+    FormatOption,
+    FromOption,
+    OutputOption,
+    SiteOption,
+    StationOption,
+    ToOption,
+    emit,
+    site_at,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from vadose.analysis.comparison.pairs import Case
+    from vadose.analysis.study import Study
+
+
+class Show(StrEnum):
+    statistics = "statistics"
+    pairs = "pairs"
+    curves = "curves"
+
+
+def compare(
+    pairs: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Field suction and water content, in place of a site.")
+    ] = None,
+    swcc: Annotated[Path | None, typer.Option(metavar="FILE", help="The lab points for --pairs.")] = None,
+    sample: Annotated[
+        str | None,
+        typer.Option("--sample", "--soil", metavar="NAME", help="Which soil, if those files hold several."),
+    ] = None,
+    model: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The model for --swcc. Default: fx.")
+    ] = None,
+    dry_density: Annotated[
+        float | None, typer.Option(metavar="G/CM3", help="Converts --swcc if it is not volumetric.")
+    ] = None,
+    gs: Annotated[float | None, typer.Option(metavar="N", help="The specific gravity, likewise.")] = None,
+    shrinkage: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A shrinkage sheet, likewise.")
+    ] = None,
+    by: Annotated[
+        list[str] | None, typer.Option(metavar="PART,...", help="Part each depth by season, year or branch.")
+    ] = None,
+    show: Annotated[Show, typer.Option(help="Which table.")] = Show.statistics,
+    flagged_too: AllOption = False,
+    first: FromOption = None,
+    last: ToOption = None,
+    station: StationOption = None,
+    site: SiteOption = None,
+    form: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Field suction and water content against the lab curve."""
+    from datetime import UTC, tzinfo
+
+    from vadose.analysis.comparison import statistics
+    from vadose.analysis.comparison.files import file_cases
+    from vadose.analysis.comparison.soils import LabSource
+    from vadose.errors import InputError
+    from vadose.tables.sheet import Sheet
+
+    parts = {part.strip().lower() for text in by or () for part in text.split(",")} - {"depth"}
+    if unknown := parts - set(statistics.PARTS):
+        raise typer.BadParameter(f"{unknown.pop()!r} is not season, year or branch", param_hint="--by")
+    if bool(pairs) != bool(swcc):
+        raise typer.BadParameter("--pairs and --swcc go together")
+    if not pairs and any(each is not None for each in (sample, model, dry_density, gs, shrinkage)):
+        raise typer.BadParameter(
+            "options for the lab curve need --pairs and --swcc; a site has them in [[soils]]"
+        )
+    if pairs and (first or last or station or flagged_too):
+        raise typer.BadParameter(
+            "--from, --to, --station and --all choose from a site's record, not from --pairs"
+        )
+
+    def answer(
+        cases: Callable[[list[str]], Iterable[Case]],
+        seasons: dict[str, str],
+        zone: tzinfo,
+        study: Study | None = None,
+    ) -> None:
+        notes: list[str] = []
+        comparison = statistics.compare(cases(notes), seasons, zone, notes)
+        if not comparison.soils:
+            raise InputError("\n".join(["nothing could be compared.", *comparison.notes]))
+        if not (table := comparison.table(parts)).rows:
+            raise InputError("--by needs pairs with times; for branch, a column of drying or wetting will do")
+
+        def figure() -> Figure:
+            from vadose.analysis.figures.comparison import comparison_figure
+
+            return comparison_figure(
+                comparison.soils, study.colours if study else None, bool(study and study.simulated)
+            )
+
+        if show == Show.pairs:
+            sheet = Sheet(statistics.PAIR_COLUMNS, statistics.pair_rows(cases([]), zone), "pairs")
+        else:
+            sheet = comparison.curves_sheet() if show == Show.curves else table.sheet()
+        emit(sheet, form, output, figure)
+        tell(comparison.notes)
+
+    if pairs and swcc:
+        source = LabSource(swcc, model or "fx", dry_density, gs, shrinkage)
+        place = site_at(site) if site or "season" in parts else None  # only for its seasons
+        zone, seasons = (place.zone, place.settings.seasons) if place else (UTC, {})
+        answer(lambda notes: file_cases(pairs, source, sample, zone, notes), seasons, zone)
+    else:
+        with study_of(site, station, first, last, flagged_too) as study:
+            answer(study.cases, study.seasons, study.site.zone, study)

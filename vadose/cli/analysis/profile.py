@@ -1,0 +1,138 @@
+"""`vadose profile`."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from vadose.cli.analysis.common import AllOption, By, PooledOption, tell, typed_day
+from vadose.cli.options import (
+    Format,
+    FormatOption,
+    FromOption,
+    OutputOption,
+    SiteOption,
+    StationOption,
+    ToOption,
+    emit,
+    record_of,
+    say,
+    site_at,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from vadose.analysis.daily import Level
+    from vadose.site.settings import Site
+    from vadose.site.units import Quantity
+
+
+class Profiled(StrEnum):
+    suction = "suction"
+    water_content = "water_content"
+
+
+def profile(
+    flagged_too: AllOption = False,
+    pooled: PooledOption = False,
+    by: Annotated[
+        By | None, typer.Option(help="The periods. Default: season, or with --from or --to that one range.")
+    ] = None,
+    season: Annotated[str | None, typer.Option(metavar="NAME", help="Only this season.")] = None,
+    year: Annotated[
+        int | None, typer.Option(metavar="N", help="Only periods that began in this year.")
+    ] = None,
+    first: FromOption = None,
+    last: ToOption = None,
+    day: Annotated[str | None, typer.Option(metavar="DATE", help="The profile on this one day.")] = None,
+    station: StationOption = None,
+    quantity: Annotated[Profiled | None, typer.Option(help="Only this quantity.")] = None,
+    from_influxdb: Annotated[
+        bool, typer.Option("--from-influxdb", help="Read the server in [influxdb], not the local store.")
+    ] = False,
+    influx_site: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this site of that server. Repeatable.")
+    ] = None,
+    site: SiteOption = None,
+    form: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Seasonal profiles of suction and water content with depth."""
+    from dataclasses import replace
+
+    from vadose.analysis.daily import PROFILED, load_levels
+    from vadose.analysis.profiles import ProfileRow, Selection, build_profiles
+    from vadose.tables.sheet import Sheet
+
+    if day and (first or last or by):
+        raise typer.BadParameter("it goes with none of --from, --to and --by", param_hint="--day")
+    if influx_site and not from_influxdb:
+        raise typer.BadParameter("it needs --from-influxdb", param_hint="--influx-site")
+    dates = typed_day(day or first), typed_day(day or last)
+    by = by or (By.range if any(dates) and not (season or pooled) else By.season)
+    if season and by in (By.day, By.range):
+        raise typer.BadParameter(f"it cannot go with --by {by}", param_hint="--season")
+    selection, place = Selection(by.value, pooled, *dates, season, year), site_at(site)
+    seasons, quantities = place.settings.seasons, [name for name in PROFILED if quantity in (None, name)]
+    span = selection.span(seasons)
+    if from_influxdb:
+        sites = _remote(place, influx_site or [], station, quantities, span, flagged_too)
+    else:
+        with record_of(place) as store:
+            sites = {place.name: load_levels(store, station, quantities, *span, flagged_too=flagged_too)}
+    found = {name: build_profiles(levels, seasons, selection) for name, levels in sites.items()}
+
+    def figure() -> Figure:
+        from vadose.analysis.figures.profiles import profile_figure
+
+        def rows(wanted: Selection) -> list[ProfileRow]:
+            return [
+                row._replace(
+                    station=", ".join(dict.fromkeys((name, row.station))) if from_influxdb else row.station
+                )
+                for name, levels in sites.items()
+                for row in build_profiles(levels, seasons, wanted).rows
+            ]
+
+        simulated, own = place.settings.site.simulated, rows(selection)
+        recurring = len({(row.season, row.year) for row in own}) > len({row.season for row in own})
+        if recurring and by != By.year:  # a band for each season, with its years behind it
+            return profile_figure(rows(replace(selection, pooled=True)), seasons, own, simulated)
+        return profile_figure(own, seasons, (), simulated)
+
+    table = [(*row, *[name] * from_influxdb) for name, profiles in found.items() for row in profiles.rows]
+    emit(Sheet((*ProfileRow._fields, *["site"] * from_influxdb), table, "profiles"), form, output, figure)
+    tell(f"{name}: " * (len(found) > 1) + line for name, each in found.items() for line in each.cautions)
+    if not table:
+        say(f"No {'' if flagged_too else 'good '}suction or water content was found: see `vadose readings`.")
+
+
+def _remote(
+    place: Site,
+    names: list[str],
+    station: str | None,
+    quantities: list[Quantity],
+    span: tuple[int | None, int | None],
+    flagged_too: bool,
+) -> dict[str, list[Level]]:
+    from vadose.analysis.remote import remote_levels, remote_sites
+    from vadose.daemon.influx import Influx
+    from vadose.errors import SettingsError
+
+    if place.settings.influxdb is None:
+        raise SettingsError("--from-influxdb needs an [influxdb] table in site.toml")
+    with Influx(place.settings.influxdb, place.folder) as server:
+        names = remote_sites(server.query, names)
+        if names != [place.name]:
+            say(
+                f"The seasons and the time zone ({place.settings.site.timezone}) are those of this site.toml."
+            )
+        return {
+            name: remote_levels(
+                server.query, name, place.zone, station, quantities, *span, flagged_too=flagged_too
+            )
+            for name in names
+        }
