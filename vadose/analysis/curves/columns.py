@@ -19,7 +19,7 @@ _CONTENT = "(?:soil)?(?:water|moisture)(?:content)?"
 _WATER: dict[Basis, str] = {
     "volumetric": f"(?:vol|volumetric)(?:{_CONTENT})?(?:theta|θ|vwc)?v?|(?:{_CONTENT})?(?:theta|θ)(?:v|w|vol)?"
     f"|vwc|vmc|swc|wv|{_CONTENT}(?:vol|volumetric)",
-    "gravimetric": f"(?:grav|gravimetric)(?:{_CONTENT})?w?|(?:{_CONTENT})?w|gwc|gmc|wg|wgrav|ω|(?:theta|θ)(?:g|grav)"
+    "gravimetric": f"(?:grav|gravimetric)(?:{_CONTENT})?w?|(?:{_CONTENT})?w|gwc|gmc|wgrav|ω|(?:theta|θ)(?:g|grav)"
     f"|{_CONTENT}(?:grav|gravimetric)",
     "saturation": "(?:deg|degree)?(?:of)?(?:saturation|sat)(?:sr?)?|sr?|sw|dos",
 }
@@ -39,16 +39,21 @@ class Column:
 def matching(table: Table, stems: str, units: Iterable[str] = ()) -> list[Column]:
     """The first column whose name is a stem and perhaps a unit, with its numbered repeats."""
     unit = "|".join(units) or "(?!)"
-    pattern = re.compile(f"(?:measured|observed|mean|average)?({stems}){_REPEAT}({unit})?{_REPEAT}")
-    found = [
-        Column(label, parts[1], parts[2] or "")
-        for label in table.columns
-        if (parts := pattern.fullmatch(name_key(label)))
-    ]
+    pattern = re.compile(f"(?:measured|observed|mean|average)?({stems}){_REPEAT}(?:_?({unit}))?{_REPEAT}")
+    parsed = (
+        (label, next(filter(None, map(pattern.fullmatch, _keys(label))), None)) for label in table.columns
+    )
+    found = [Column(label, parts[1], parts[2] or "") for label, parts in parsed if parts]
     repeats = [column for column in found if (column.stem, column.unit) == (found[0].stem, found[0].unit)]
     # Beside numbered repeats, a column with no number is their mean.
     numbered = [c for c in repeats if re.search(r"\d", name_key(c.label).replace(c.unit, ""))]
     return numbered or repeats[:1]
+
+
+def _keys(label: str) -> list[str]:
+    """The name with a mark at each of its own breaks, then with none: suction_hpa must not be h in Pa."""
+    breaks = [found.start() for found in re.finditer(r"[\W_]+", label[:80])]
+    return [f"{name_key(label[:i])}_{name_key(label[i:])}" for i in reversed(breaks)] + [name_key(label)]
 
 
 def measure(table: Table, stems: str, units: Mapping[str, float]) -> Array | None:

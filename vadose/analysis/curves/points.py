@@ -22,7 +22,7 @@ from vadose.tables.read import Table, read_table
 
 _SUCTION = (
     "(?:applied|soil|water|matric|matrix|total|air|pressure|capillary|suction)*"
-    "(?:suction|head|potential|tension|pressure)(?:psi|ψ|h|uauw)?|psi|ψ|h|uauw|mpot"
+    "(?:suction|head|potential|tension|pressure)(?:psi|ψ|h|uauw)??|psi|ψ|h|uauw|mpot"
 )
 _SUCTION_UNITS = (
     "kpa",

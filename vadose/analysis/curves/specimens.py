@@ -63,7 +63,7 @@ class Specimens:
         )
 
     def _net_g(self, stems: str, *, spread: bool = False) -> Array | None:
-        stems = f"(?!{_TARE}(?:g|kg|gm|grams)?$)(?:{stems})"
+        stems = f"(?!{_TARE}_?(?:g|kg|gm|grams)?$)(?:{stems})"
         if (mass := measure(self.table, stems, _GRAMS)) is None:
             return None
         if spread:

@@ -11,6 +11,7 @@ from vadose.analysis.curves.lab import LabCurve
 from vadose.errors import InputError
 from vadose.soil.retention.models import Array
 from vadose.soil.retention.phases import Basis
+from vadose.soil.retention.tangents import rough
 from vadose.tables.sheet import Cell, Sheet
 
 _SUCTIONS_KPA = [0.0, *(digit * 10.0**power for power in range(-1, 6) for digit in (1, 2, 5)), 1e6]
@@ -100,6 +101,9 @@ def combined_sheet(study: Study) -> Sheet:
             true, apparent = lab.saturation_landmarks, lab.curve.landmarks
             warnings = [*lab.points.warnings, *lab.curve.fit_warnings, *shrinkage.warnings]
             warnings += [f"saturation curve: {warning}" for warning in true.warnings]
+            beyond = true.construction and true.construction.air_entry_kpa
+            if beyond and true.air_entry_kpa is None and "extrapolation" not in true.warnings[0]:
+                warnings.append(f"extrapolation puts the true air-entry value at about {rough(beyond)} kPa")
             if apparent.air_entry_kpa is None:
                 warnings.append(f"gravimetric curve: {apparent.warnings[0]}")
             cells: list[Cell] = [lab.curve.model.name, lab.curve.rmse, true.air_entry_kpa, true.residual_kpa]

@@ -63,7 +63,7 @@ def fit_figure(study: Study) -> Figure:
                 if j == 0:
                     axis.fill_between(
                         suction,
-                        *curve.band(suction),
+                        *_falling(*curve.band(suction)),
                         color=COLOURS[i],
                         alpha=0.15,
                         lw=0,
@@ -133,12 +133,17 @@ def _combined(axes: Sequence[Axes], lab: LabCurve) -> None:
 def _suction_axis(axis: Axes, sets: Sequence[Points]) -> Array:
     measured = np.concatenate([points.suction_kpa for points in sets])
     low = 10.0 ** math.floor(math.log10(max(measured[measured > 0].min(initial=10), 1e-4)) - 0.7)
-    zero = " (0 is drawn on the left edge)" * bool((measured == 0).any())
+    zero = "; zero is on the left edge" * bool((measured == 0).any())
     axis.set(xscale="log", xlim=(low, OVEN_DRY_KPA), xlabel=f"Suction (kPa){zero}")
     axis.xaxis.set_major_formatter(
         FuncFormatter(lambda x, _: f"{x:g}" if x < 1e4 else f"10{'⁴⁵⁶⁷'[min(round(math.log10(x)) - 4, 3)]}")
     )
     return np.geomspace(low, OVEN_DRY_KPA, 700)
+
+
+def _falling(low: Array, high: Array) -> tuple[Array, Array]:
+    """A curve can only fall, so its band cannot bulge between two points."""
+    return np.maximum.accumulate(low[::-1])[::-1], np.minimum.accumulate(high)
 
 
 def _scatter(axis: Axes, suction_kpa: Array, water: Array, edge_kpa: float, label: str, branch: int) -> None:

@@ -16,6 +16,7 @@ from vadose.soil.retention.tangents import Landmarks, landmarks
 from vadose.soil.retention.uncertainty import error_factor, student_t
 
 MOST_KPA = 1e7
+MOST_POINTS = 50_000
 _BATCH = 500  # curves searched together; bounds the memory
 
 
@@ -237,6 +238,8 @@ def _obstacle(model: Model, points: Problem, fixed: Mapping[str, float]) -> str 
     needed = max(free + (model.form == "mixture") * 2, 2)
     if len(points.water) < needed:
         return f"too few points: {model.name} needs {needed}, and there are {len(points.water)}"
+    if len(points.water) > MOST_POINTS:
+        return f"too many points: a curve takes {MOST_POINTS:,}, and there are {len(points.water):,}"
     if len(set(points.suction_kpa.tolist())) < max(min(free, 3), 2) or points.suction_kpa[-1] < 1e-9:
         return "too few points: they must lie at three or more different suctions"
     if points.ceiling < 1e-9:

@@ -22,6 +22,8 @@ class Phases:
     shrinkage: Shrinkage | None = None
 
     def __post_init__(self) -> None:
+        if self.specific_gravity is not None and not 1 < self.specific_gravity < 6:
+            raise InputError(f"a specific gravity of {self.specific_gravity:g} is not possible")
         if self.dry_density is not None and not 0.02 <= self.dry_density < (self.specific_gravity or 3):
             raise InputError(f"a dry density of {self.dry_density:g} is not possible: give it in g/cm³")
 

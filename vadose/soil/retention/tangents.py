@@ -35,10 +35,11 @@ class Tangent:
 
 @dataclass(frozen=True)
 class Construction:
-    """`first` and `last` touch the first and last steep fall. On a curve with one fall they are the same."""
+    """The tangents at the first, the steepest and the last fall are the same on a curve with one fall."""
 
     top: Tangent  # level, at the water content of zero suction
     first: Tangent
+    steepest: Tangent
     last: Tangent
     tail: Tangent  # at oven dryness
 
@@ -84,7 +85,8 @@ def construct(water_at: Callable[[Array], Array]) -> Construction | None:
     # Likewise, a fall counts as the last only if its decade holds a third as much water as the largest.
     drops = [water[max(peak - 12, 0)] - water[min(peak + 13, len(falls))] for peak in peaks]
     last = [each for each, drop in zip(tangents, drops, strict=True) if drop >= max(drops) / 3][-1]
-    return Construction(top, first, last, Tangent(OVEN_DRY_KPA, float(water[-1]), float(-falls[-1] / _STEP)))
+    tail = Tangent(OVEN_DRY_KPA, float(water[-1]), float(-falls[-1] / _STEP))
+    return Construction(top, first, min(tangents, key=lambda each: each.slope), last, tail)
 
 
 @dataclass(frozen=True)
@@ -136,4 +138,9 @@ def landmarks(water_at: Callable[[Array], Array], suction_kpa: Array) -> Landmar
                 f"the {name} rests on a tangent outside {span}: extrapolation gives about {rough(value)} kPa"
             )
         found.append(value if value and low <= value <= high and tangent.suction_kpa <= high else None)
+    if found[0] and (later := built.steepest.meets(built.top)) and later > 1.5 * found[0]:
+        warnings.append(
+            "the curve falls in steps: the air-entry value is that of the first,"
+            f" and the steepest gives {rough(later)} kPa"
+        )
     return Landmarks(built, found[0], found[1], tuple(warnings))
