@@ -25,7 +25,8 @@ class Line:
     index: float
 
     def at(self, stress_kpa: ArrayLike) -> Floats:
-        return self.void_ratio - self.index * np.log10(np.asarray(stress_kpa, float) / self.stress_kpa)
+        cycles: Floats = np.log10(np.asarray(stress_kpa, float) / self.stress_kpa)
+        return self.void_ratio - self.index * cycles
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,11 @@ class Modulus:
 
     m: float
     a: float
+
+    def at(self, stress_kpa: ArrayLike) -> Floats:
+        """The tangent modulus M in kPa."""
+        relative: Floats = np.asarray(stress_kpa, float) / REFERENCE_KPA
+        return self.m * REFERENCE_KPA * relative ** (1 - self.a)
 
 
 def first_loading(stress_kpa: ArrayLike) -> list[int]:
@@ -81,12 +87,13 @@ def casagrande(stress_kpa: Floats, void_ratio: Floats) -> tuple[float, Line] | N
     """Preconsolidation pressure (Casagrande 1936) from first loading, and the tangent at the sharpest bend.
 
     The bend is the point of greatest second derivative, and the bisector has half the tangent's slope, so
-    the result does not depend on the scale of a drawing. None if the curve does not steepen.
+    the result does not depend on the scale of a drawing. None if the curve does not steepen,
+    or has fewer than four points: three always put the bend at the middle one.
     """
     virgin = virgin_line(stress_kpa, void_ratio)
     x, indices = np.log10(stress_kpa), _indices(stress_kpa, void_ratio)
     before = int(np.searchsorted(stress_kpa, virgin.stress_kpa))
-    if before == 0 or indices[:before].min() > 0.9 * virgin.index:
+    if len(x) < 4 or before == 0 or indices[:before].min() > 0.9 * virgin.index:
         return None
     bend = 1 + int(np.argmax((np.diff(indices) / (x[2:] - x[:-2]))[:before]))
     tangent = Line(float(stress_kpa[bend]), float(void_ratio[bend]), float(-np.gradient(void_ratio, x)[bend]))
@@ -111,7 +118,7 @@ def fit_janbu(stress_kpa: Floats, modulus_kpa: Floats) -> Modulus | None:
     if not len(stress_kpa):
         return None
     x, y = np.log(stress_kpa / REFERENCE_KPA), np.log(modulus_kpa / REFERENCE_KPA)
-    a = float(np.clip(1 - np.polyfit(x, y, 1)[0], 0, 1)) if len(x) > 1 else 0.0
+    a = float(np.clip(1 - np.polyfit(x, y, 1)[0], 0, 1).round(12)) if len(x) > 1 else 0.0
     return Modulus(math.exp(np.mean(y - (1 - a) * x)), a)
 
 

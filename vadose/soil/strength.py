@@ -23,7 +23,7 @@ class Envelope:
 def axial_stress(load_n: ArrayLike, diameter_mm: float, strain: ArrayLike) -> Floats:
     """Stress on a cylinder that keeps its volume as it shortens (ASTM D2166). `strain` is a fraction."""
     area_mm2 = math.pi * diameter_mm**2 / 4 / (1 - np.asarray(strain, float))
-    return 1000 * np.asarray(load_n, float) / area_mm2
+    return np.asarray(1000 * np.asarray(load_n, float) / area_mm2)
 
 
 def peak_stress(strain: ArrayLike, stress_kpa: ArrayLike, limit: float = 0.15) -> tuple[float, float]:
@@ -50,28 +50,30 @@ def fit_envelope(minor_kpa: ArrayLike, deviator_kpa: ArrayLike) -> Envelope:
     p = np.asarray(minor_kpa, float) + q
     if np.ptp(p - q) < 1e-6 or np.ptp(p) < 1e-6:
         raise InputError("an envelope needs two or more tests at different confining stresses")
-    slope, intercept = np.polyfit(p, q, 1)
+    slope, intercept = np.polyfit(p, q, 1).round(11)
     held = None
     if slope >= 1:
         raise InputError("no straight envelope touches these circles: one lies inside another")
-    if slope < -1e-9:
+    if slope < 0:
         slope, intercept, held = 0.0, q.mean(), "friction"
-    elif intercept < -1e-9:
+    elif intercept < 0:
         slope, intercept, held = p @ q / (p @ p), 0.0, "cohesion"
-    friction = math.asin(max(slope, 0.0))
-    return Envelope(max(float(intercept), 0.0) / math.cos(friction), math.degrees(friction), held)
+    friction = math.asin(abs(slope))
+    return Envelope(abs(float(intercept)) / math.cos(friction), math.degrees(friction), held)
 
 
 def total_cohesion(net_minor_kpa: ArrayLike, deviator_kpa: ArrayLike, friction_deg: float) -> Floats:
     """Where the tangent at φ′ to each Mohr circle of net stress meets the shear axis."""
     radius, angle = np.asarray(deviator_kpa, float) / 2, math.radians(friction_deg)
-    return radius / math.cos(angle) - (np.asarray(net_minor_kpa, float) + radius) * math.tan(angle)
+    return np.asarray(
+        radius / math.cos(angle) - (np.asarray(net_minor_kpa, float) + radius) * math.tan(angle)
+    )
 
 
 def secant_phi_b(suction_kpa: ArrayLike, total_cohesion_kpa: ArrayLike, cohesion_kpa: float) -> Floats:
     """φb of each test, from c′ to its own total cohesion. Suction is that at failure, above 0."""
     gain = np.asarray(total_cohesion_kpa, float) - cohesion_kpa
-    return np.degrees(np.arctan(gain / np.asarray(suction_kpa, float)))
+    return np.asarray(np.degrees(np.arctan(gain / np.asarray(suction_kpa, float))))
 
 
 def fit_phi_b(suction_kpa: ArrayLike, total_cohesion_kpa: ArrayLike, cohesion_kpa: float) -> float:
@@ -86,7 +88,7 @@ def _strength(
     # Negative suction is pore pressure in a saturated soil, which acts through φ′.
     suction, friction = np.asarray(suction_kpa, float), math.tan(math.radians(friction_deg))
     gain = suction * np.where(suction > 0, slope, friction)
-    return np.maximum(cohesion_kpa + np.asarray(net_stress_kpa, float) * friction + gain, 0.0)
+    return np.asarray(np.maximum(cohesion_kpa + np.asarray(net_stress_kpa, float) * friction + gain, 0.0))
 
 
 def extended_mohr_coulomb(

@@ -1,0 +1,1 @@
+"""Lab sheets, reduced to result tables and figures. `catalogue` lists the tests."""

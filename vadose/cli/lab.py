@@ -1,0 +1,147 @@
+"""`vadose lab`: one command for every test, so that the help page stays quick to build."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from vadose.cli.options import Format, FormatOption, OutputOption, emit, say
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from vadose.analysis.lab.result import LabTest
+    from vadose.tables.sheet import Sheet
+
+_MOST_WARNINGS = 8
+
+
+def _settings(pairs: list[str]) -> dict[str, str]:
+    parts = [pair.partition("=") for pair in pairs]
+    if not all(name.strip() and value.strip() for name, _, value in parts):
+        raise typer.BadParameter("write NAME=VALUE, as in height_mm=20", param_hint="--set")
+    return {name.strip().replace("-", "_"): value.strip() for name, _, value in parts}
+
+
+def _years(text: str | None) -> list[float]:
+    try:
+        years = [float(part) for part in text.split(",")] if text else []
+        if all(0 <= time < 1e9 for time in years):
+            return years
+    except ValueError:
+        pass
+    raise typer.BadParameter("write times of 0 or more, as in 0.5,1,10", param_hint="--years")
+
+
+def _write_template(test: LabTest, paths: list[Path], form: Format) -> None:
+    from vadose.analysis.lab.catalogue import template
+    from vadose.errors import InputError
+
+    for path in paths:
+        if path.exists():
+            raise InputError(f"{path} exists, and a template never replaces a file")
+    emit(template(test), Format.csv if form is Format.table else form, paths)
+
+
+def _without_empty_columns(sheet: Sheet) -> Sheet:
+    from dataclasses import replace
+
+    kept = [i for i in range(len(sheet.columns)) if any(row[i] not in (None, "") for row in sheet.rows)]
+    return replace(
+        sheet, columns=[sheet.columns[i] for i in kept], rows=[[row[i] for i in kept] for row in sheet.rows]
+    )
+
+
+def _repeat_warnings(sheet: Sheet) -> None:
+    """For when the table goes where nobody reads it."""
+    warned = [row for row in sheet.rows if row[-1]] if sheet.columns[-1] == "warnings" else []
+    for row in warned[:_MOST_WARNINGS]:
+        say(f"warning: {row[0]}: {row[-1]}")
+    if len(warned) > _MOST_WARNINGS:
+        say(f"warning: {len(warned) - _MOST_WARNINGS} more rows have warnings")
+
+
+def lab(
+    test: Annotated[str, typer.Argument(metavar="TEST", help="One of the tests above.")],
+    file: Annotated[Path | None, typer.Argument(metavar="FILE", help="A CSV, workbook or AGS4 file.")] = None,
+    template: Annotated[
+        bool, typer.Option("--template", help="Write a filled-in example sheet to FILE, or print it.")
+    ] = False,
+    settings: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--set",
+            metavar="NAME=VALUE",
+            help="A value that the sheet lacks, such as height_mm=20, drainage_path_mm=9 or "
+            "overburden_kpa=75, or a column's unit, such as time_unit=s. Repeatable.",
+        ),
+    ] = None,
+    sample: Annotated[str | None, typer.Option(metavar="NAME", help="Only this sample or borehole.")] = None,
+    detail: Annotated[bool, typer.Option("--detail", help="A row for each trial, point or step.")] = False,
+    predictors: Annotated[
+        str | None, typer.Option(metavar="A,B", help="swell-regression: columns, or ratios such as w24/w.")
+    ] = None,
+    swcc: Annotated[Path | None, typer.Option(metavar="FILE", help="envelope: retention points.")] = None,
+    years: Annotated[str | None, typer.Option(metavar="T,T", help="settlement: at these times.")] = None,
+    form: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Reduce a lab sheet to a table and its figure.
+
+    \b
+    Index:          water-content, specific-gravity, grading (sieve and
+                    hydrometer), atterberg, shrinkage-limit,
+                    linear-shrinkage, free-swell, phase
+    Classification: classify (USCS, AASHTO, swell potential)
+    Swelling:       swell (oedometer), swell-correlations, swell-regression
+    Strength:       ucs, triaxial, phi-b, envelope (with Vanapalli)
+    Consolidation:  oedometer (e - log p, Janbu, Ohde), cv, settlement
+
+    classify, grading, triaxial and oedometer also read AGS4.
+    """
+    from vadose.analysis.lab.catalogue import find_test
+    from vadose.analysis.lab.result import Choices
+
+    try:
+        chosen = find_test(test)
+    except LookupError as error:
+        raise typer.BadParameter(str(error), param_hint="TEST") from None
+    if template:
+        _write_template(chosen, [*filter(None, [file]), *(output or ())], form)
+        return
+    if file is None:
+        columns = ", ".join(column.key for column in chosen.fields)
+        raise typer.BadParameter(
+            f"name a sheet, or add --template. {test} reads: {columns}", param_hint="FILE"
+        )
+    for name, value in (("predictors", predictors), ("swcc", swcc), ("years", years)):
+        if value and name not in chosen.takes:
+            raise typer.BadParameter(f"{test} does not take it", param_hint=f"--{name}")
+    if any(path.exists() and file.exists() and path.samefile(file) for path in output or ()):
+        raise typer.BadParameter(f"the result would replace the sheet {file}", param_hint="-o")
+    choices = Choices(
+        [name.strip() for name in predictors.split(",")] if predictors else (), swcc, _years(years)
+    )
+    sheet = chosen.read(file, _settings(settings or []), sample)
+    result = chosen.reduce(sheet, choices)
+    table = result.detail if detail and result.detail else result.summary
+    if unused := [name for name in sheet.rows[0].others if name not in table.columns and not predictors]:
+        say(f"note: columns not used: {', '.join(unused)}")
+    for note in sheet.notes:
+        say(f"note: {note}")
+    on_screen = form is Format.table and not output
+    if not on_screen or table is not result.summary:
+        _repeat_warnings(result.summary)
+
+    def figure() -> Figure:
+        from vadose.analysis.figures.lab import lab_figure
+
+        return lab_figure(result.panels)
+
+    emit(_without_empty_columns(table) if on_screen else table, form, output, figure)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(lab)
