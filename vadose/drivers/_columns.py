@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import unicodedata
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -12,9 +13,11 @@ from vadose.drivers._headers import bare_key, depth_column, depth_in, is_only_de
 from vadose.drivers._series import Pick, Plan, timed_table
 from vadose.site.settings import Site
 from vadose.site.units import UNITS
-from vadose.tables.files import open_table
-from vadose.tables.names import name_key, split_unit
-from vadose.tables.numbers import is_missing, is_number, parse_number
+from vadose.tables.files import open_tables
+from vadose.tables.grid import Grid
+from vadose.tables.header import Header
+from vadose.tables.names import garbled_keys, name_key, split_unit
+from vadose.tables.numbers import is_missing, is_number, parse_number, without_unit
 from vadose.tables.when import TIME_NAMES, find_time_columns
 
 if TYPE_CHECKING:
@@ -22,17 +25,28 @@ if TYPE_CHECKING:
 
 SENSOR_NAMES = ("channel", "sensor", "sensor id", "sensor name", "tensiometer", "name", "id", "variable")
 STATION_NAMES = ("station", "location", "plot", "pit", "site")
+_OTHER_KEYS = ("tube", "probe", "logger", "device", "node", "port", "quantity", "parameter")
 VALUE_NAMES = ("value", "reading", "values", "readings", "measurement")
+
+
+def open_columns(source: Settings, path: Path, growing: bool = False) -> tuple[list[Columns], list[str]]:
+    """The tables to read, and a note on tabs like them that are left out."""
+    named = [name for c in source.channels for name in (c.column or c.name, *c.where)]
+    expect = [*source.time_names, *named, *TIME_NAMES, *SENSOR_NAMES[:2], *VALUE_NAMES[:2], "depth"]
+    sheets = [source.sheet] if not isinstance(source.sheet, tuple) else list(source.sheet)
+    found = [open_tables(path, expect, sheet, growing) for sheet in sheets]
+    tables = {tabs[0][0].tab: Columns(source, *tabs[0]) for tabs in found}
+    # They might be further months, or other stations.
+    alike = [grid.tab for grid, header in found[0] if header.names == found[0][0][1].names]
+    note = f"only tab {alike[0]!r} is read. If the others hold the same channels, set sheet = {alike}"
+    return list(tables.values()), [note] if alike[1:] else []
 
 
 class Columns:
     """A file's header, held against a source's settings."""
 
-    def __init__(self, source: Settings, path: Path, growing: bool = False) -> None:
-        self._source = source
-        named = [name for c in source.channels for name in (c.column or c.name, *c.where)]
-        expect = [*source.time_names, *named, *TIME_NAMES, *SENSOR_NAMES[:2], *VALUE_NAMES[:2], "depth"]
-        self._grid, self._header = open_table(path, expect, source.sheet, growing)
+    def __init__(self, source: Settings, grid: Grid, header: Header) -> None:
+        self._source, self._grid, self._header = source, grid, header
         self._depths = depth_column(self._header.labels)
         self._sensors = self._naming(SENSOR_NAMES, [channel.name for channel in source.channels])
         self._places = {
@@ -40,7 +54,7 @@ class Columns:
         }
         self.channels = [channel for channel in source.channels if channel.name in self._places]
 
-    def plan(self, site: Site) -> Plan:
+    def plan(self, site: Site, notes: list[str]) -> Plan:
         header = self._header
         if not self.channels:
             wanted = ", ".join(dict.fromkeys(c.column or c.name for c in self._source.channels))
@@ -52,13 +66,15 @@ class Columns:
             for c in self.channels
         ]
         self._refuse_overlap(picks)
-        notes = [
+        notes = notes + [
             f"{c.name}: the file has no column {c.column or c.name!r}"
             for c in self._source.channels
             if c.name not in self._places
         ]
         notes += filter(None, map(self._unit_doubt, self.channels, picks))
         table = timed_table(self._source, site, self._grid, header, self._time_columns())
+        for pick in picks:
+            self._refuse_mixture(pick, table.time_columns)
         if self._source.driver == "manual":  # a mistyped heading would lose a column unseen
             used = {*table.time_columns, *(column for pick in picks for column in (pick.column, *pick.where))}
             notes += [
@@ -86,7 +102,7 @@ class Columns:
 
     def _time_columns(self) -> list[int] | None:
         places = [self._require(name, "time_column") for name in self._source.time_names]
-        if len(places) == 1:
+        if isinstance(self._source.time_column, str):
             return find_time_columns(self._header.names, self._header.sample, places[0])
         return places or None
 
@@ -124,9 +140,8 @@ class Columns:
     def _where(self, channel: ColumnChannel, site: Site) -> dict[int, Callable[[str], bool]]:
         """The channel's own `where`, or else what the table's columns make plain."""
         if channel.where:
-            return {
-                self._require(name, "where"): partial(_same, value) for name, value in channel.where.items()
-            }
+            wanted = {self._require(name, "where"): value for name, value in channel.where.items()}
+            return {i: partial(_same, value, unit=self._header.unit(i)) for i, value in wanted.items()}
         place = self._places[channel.name]
         if name_key(channel.name) == bare_key(self._header.names[place]) and not self._is_long(channel):
             return {}
@@ -168,12 +183,29 @@ class Columns:
                     "Add a column of channel names, or give each channel its column or its where"
                 )
 
+    def _refuse_mixture(self, pick: Pick, time_columns: list[int]) -> None:
+        """The rows of several sensors must not flow into one channel."""
+        header = self._header
+        places = [
+            place for name in (*SENSOR_NAMES, *STATION_NAMES, *_OTHER_KEYS) for place in header.matches(name)
+        ]
+        rows = [row for row in self._rows_of(pick) if not is_missing(row[pick.column])]
+        for place in [*places, *(self._depths or ())[:1]]:
+            pairs = {(tuple(row[i] for i in time_columns), row[place].casefold()) for row in rows}
+            repeats = len(pairs) - len({time for time, _ in pairs})
+            if repeats > len(rows) / 4 and len({cell for _, cell in pairs}) < max(len(rows), 4):
+                raise self._grid.error(
+                    f"it has rows for more than one {header.labels[place]} at each time. Say which are those "
+                    f"of {pick.channel}, as in where = {{ {header.names[place]!r} = {rows[0][place]!r} }}"
+                )
+
+    def _rows_of(self, pick: Pick) -> list[list[str]]:
+        return [row for row in self._header.sample if all(test(row[i]) for i, test in pick.where.items())]
+
     def _unit_doubt(self, channel: ColumnChannel, pick: Pick) -> str | None:
         stated = {self._header.unit(pick.column)}
         for place in self._header.matches("unit") or self._header.matches("units"):
-            stated |= {
-                row[place] for row in self._header.sample if all(f(row[i]) for i, f in pick.where.items())
-            }
+            stated |= {row[place] for row in self._rows_of(pick)}
         own = channel.unit or UNITS[channel.quantity]
         for unit in sorted(stated):
             other = known_unit(channel.quantity, unit)
@@ -189,12 +221,13 @@ class Columns:
         return None
 
 
-def _same(wanted: str | float, cell: str) -> bool:
-    text = str(wanted)
-    if is_number(text) and is_number(cell):
-        return parse_number(text, ".") == parse_number(cell, "," if "," in cell else ".")
-    return "".join(text.casefold().split()) == "".join(cell.casefold().split()) or (
-        not text and is_missing(cell)
+def _same(wanted: str | float, cell: str, unit: str = "") -> bool:
+    text, number = str(wanted), without_unit(cell, unit)
+    if is_number(text) and is_number(number):
+        return parse_number(text, ".") == parse_number(number, "," if "," in number else ".")
+    squeezed = ("".join(unicodedata.normalize("NFC", each).casefold().split()) for each in (text, cell))
+    return len(set(squeezed)) == 1 or (
+        not text.isascii() and name_key(cell) in garbled_keys(text) - {name_key(text)}
     )
 
 

@@ -1,8 +1,8 @@
 """The layouts of Diviner 2000 files: sections of swipes, each under its tube and constants."""
 
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Literal
 
@@ -18,10 +18,8 @@ Kind = Literal["theta", "sf", "counts"]
 
 MOST_MB = 20
 TUBE = r"(?:access)?(?:site|tube|profile)(?:no|nr|number|id)?"
-AIR, WATER = (
-    rf"(?:{medium}(?:raw)?(?:counts?|freq\w*|reading)?|(?:f|counts?(?:in)?){medium}|f{medium[0]})"
-    for medium in ("air", "water")
-)
+AIR = r"air(?:raw)?(?:counts?|freq\w*|reading)?|(?:f|counts?(?:in)?)air|fa"
+WATER = AIR.replace("air", "water").replace("fa", "fw")
 _VALUES: dict[Kind, str] = {
     "sf": r"sf|scaledfreq\w*",
     "counts": r"(?:raw|soil|field)?(?:soil)?(?:counts?|frequency)|raw|soil|fs|fsoil",
@@ -99,47 +97,45 @@ def is_diviner(path: Path) -> bool:
     return False
 
 
-def _sections(grid: Grid, rows: Iterable[Row]) -> Iterator[Section]:
-    section, tube, title, constants = None, None, "", dict[str, Row]()
+def _sections(grid: Grid, rows: Iterable[Row]) -> list[Section]:
+    """A section ends wherever the header, the tube or a constant changes."""
+    sections: list[Section] = []
+    tube, title, constants, changed = None, "", dict[str, Row](), False
     for row in rows:
         first, *rest = row.cells
-        if section and (first[:1].isdigit() or is_date(first)):
-            section.rows.append(row)
-            continue
-        key = name_key(first)
-        label = next((label for label, pattern in _LABELS.items() if re.fullmatch(pattern, key)), None)
-        is_reading = any(map(is_date, rest))
-        candidate = Section(grid, row, tube, title, constants)
-        if _has_time(row.cells) and (candidate.levels or candidate.long) and not is_reading:
-            if section:
-                yield section
-            section = candidate
-        elif (
-            named := re.fullmatch(
-                rf"({TUBE})[\s#.:]*\s(\S.*)|({TUBE})[\s#.]*:(\S.*)", " ".join(filter(None, row.cells)), re.I
-            )
-            if len(list(filter(None, rest))) <= 1
-            else None
-        ):
-            if section:
-                yield section
-            # One tube's constants say nothing about the next.
-            section, tube, constants = None, named[2] or named[4], {} if section else constants
-        elif (label and rest and not is_reading) or (key == "calibration" and rest):
-            if section and section.rows and label not in ("air", "water"):
-                yield section
-                section, constants = None, {}
-            elif section and label in section.constants:
-                yield section
-                constants = dict(constants)
-                section = Section(grid, section.header, tube, title, constants)
-            constants[label or "depths"] = row
-        elif section and (is_reading or any(map(is_number, rest))):
-            section.rows.append(row)
-        elif not rest:
-            title = first
-    if section:
-        yield section
+        if not (first[:1].isdigit() or any(map(is_date, row.cells))):
+            key = name_key(first)
+            label = next((label for label, pattern in _LABELS.items() if re.fullmatch(pattern, key)), None)
+            begun = Section(grid, row, tube, title, constants)
+            if _has_time(row.cells) and (begun.levels or begun.long):
+                sections.append(begun)
+                changed = False
+            elif named := _tube_in(row.cells):
+                # One tube's constants say nothing about the next. "Site: Jemo" does not undo "Tube: 12".
+                constants = {} if sections and not changed and tube else constants
+                tube, changed = tube if changed and tube and not is_number(named) else named, True
+            elif label and rest:
+                constants, changed = constants | {label: row}, True
+            elif key.startswith("calibration") and any(map(level_m, rest)):
+                constants = {k: v for k, v in constants.items() if k in ("air", "water")} | {"depths": row}
+            elif not rest:
+                title = first
+            elif sections and not changed and not first.endswith(":"):
+                sections[-1].rows.append(row)  # to be skipped with its cause
+        elif sections and not first.endswith(":"):
+            if changed:
+                sections.append(replace(sections[-1], tube=tube, constants=constants, rows=[]))
+                changed = False
+            sections[-1].rows.append(row)
+    return sections
+
+
+def _tube_in(cells: list[str]) -> str | None:
+    """From "Site#:, 12" or "Tube 12"."""
+    if re.fullmatch(TUBE, name_key(cells[0])):
+        return next(filter(None, cells[1:]), None)
+    found = re.fullmatch(r"(?:site|tube)\s*(?:#|no\.?|number)?[\s:]*([A-Z]?-?\d\S*)", cells[0], re.IGNORECASE)
+    return found[1] if found and len(cells) == 1 else None
 
 
 def _has_time(cells: list[str]) -> bool:

@@ -17,7 +17,7 @@ from vadose.site.sensors import SENSORS
 from vadose.site.units import UNITS, Quantity
 from vadose.tables.body import Body
 from vadose.tables.dates import OrderError, find_order
-from vadose.tables.files import open_table
+from vadose.tables.files import open_tables
 from vadose.tables.grid import Grid
 from vadose.tables.header import Header
 from vadose.tables.names import name_key
@@ -25,6 +25,7 @@ from vadose.tables.numbers import MISSING_NUMBER, is_missing, is_number, parse_n
 from vadose.tables.when import TIME_NAMES, find_time_columns, joined
 
 MOST_CHANNELS = 200
+_SPELT = {unit.lower(): unit for unit in ("kPa", "hPa", "MPa", "pF", "mV")} | {"pct": "%"}
 _DATE_ORDER = (
     '# date_order = "dmy"  # REQUIRED: the dates do not show it. "dmy" is day first, "mdy" month first'
 )
@@ -125,7 +126,7 @@ def _zentra(export: Export) -> list[str]:
 
 
 def _table(path: Path) -> list[str]:
-    grid, header = open_table(path, TIME_NAMES)
+    grid, header = open_tables(path, TIME_NAMES)[0]
     times = find_time_columns(header.names, header.sample)
     if not times:
         raise grid.error(f"no column plainly holds the date. The columns are: {header.listing}")
@@ -149,9 +150,8 @@ def _table(path: Path) -> list[str]:
         raise grid.error(f"no column holds numbers. The columns are: {header.listing}")
     names = [_name(header, index) for index in times]
     return [
-        f"name = {_toml(_slug(path.stem) or 'logger')}",
+        f"name = {_toml(_slug(path.stem)[:24].strip('_') or 'logger')}",
         'driver = "table"',
-        *[f"sheet = {_toml(grid.tab)}"] * bool(grid.tab),
         f"time_column = {_toml(names if names[1:] else names[0])}",
         *_order_lines(grid, header, times),
         *_channel_lines(entries),
@@ -190,7 +190,7 @@ def _entry(
     quantity = quantity or "suction"
     typical = float(np.median(values)) if len(values) else 0.0
     if known_unit(quantity, stated):
-        entry.fields["unit"] = stated
+        entry.fields["unit"] = _SPELT.get(stated.lower(), stated)
     else:
         entry.fields["unit"] = _likely_unit(quantity, values.tolist(), typical)
         entry.guessed.append("unit")

@@ -1,8 +1,9 @@
 """From a table's columns to each channel's series."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from datetime import tzinfo
 
 import numpy as np
@@ -19,6 +20,12 @@ from vadose.tables.header import Header
 from vadose.tables.numbers import MISSING_NUMBER, Decimals, parse_numbers, shown
 from vadose.tables.timed import Timed, TimedTable
 from vadose.tables.when import find_time_columns
+
+BATCH_VALUES = 180_000  # a batch ends with the stretch that passes this
+_SKIPPED_HOUR = (
+    "some times lie in the hour that clocks skip when summer time begins. If the logger keeps one time "
+    'all year, give its source that offset, such as timezone = "+01:00", before importing its files'
+)
 
 
 @dataclass(frozen=True)
@@ -75,11 +82,11 @@ def read_plans(
     usable, missing, first_skip = start.seen_row > 0, 0, None
     for index, plan in enumerate(plans):
         decimals = plan.table.grid.decimals(plan.table.header.first_row, source.decimal)
-        notes = plan.notes
+        parts, size = [Batch([], notes=plan.notes)], 0
         for timed in plan.table.stretches(start, mark):
-            batch = _batch(plan, timed, decimals)
-            usable, missing = usable or bool(batch.series), missing + batch.missing
-            first_skip = first_skip or next(iter(batch.skipped), None)
+            parts.append(part := _batch(plan, timed, decimals))
+            usable, missing = usable or bool(part.series), missing + part.missing
+            first_skip = first_skip or next(iter(part.skipped), None)
             if timed.last and plan is plans[-1] and not usable:
                 if first_skip:
                     raise grid.error(
@@ -87,14 +94,25 @@ def read_plans(
                     )
                 if not missing and not (growing and is_text):
                     raise grid.error("there are no rows under the header")
-            yield replace(
-                batch,
-                skipped=[skip for skip in batch.skipped if skip.row > start.seen_row],
-                notes=notes + batch.notes,
-                progress=(index + timed.stretch.progress) / len(plans),
-                resume=timed.bookmark.text() if is_text and timed.bookmark and usable else None,
-            )
-            notes = []
+            size += sum(len(series.raw) for series in part.series) + 4 * len(part.skipped)
+            if timed.last or size >= BATCH_VALUES:
+                yield Batch(
+                    _joined_series(parts),
+                    [skip for part in parts for skip in part.skipped if skip.row > start.seen_row],
+                    plan.found,
+                    list(dict.fromkeys(note for part in parts for note in part.notes)),
+                    sum(part.missing for part in parts),
+                    progress=(index + timed.stretch.progress) / len(plans),
+                    resume=timed.bookmark.text() if is_text and timed.bookmark and usable else None,
+                )
+                parts, size = [], 0
+
+
+def _joined_series(parts: list[Batch]) -> list[Series]:
+    pieces = defaultdict(list)
+    for series in (series for part in parts for series in part.series):
+        pieces[series.channel].append((series.times_s, series.raw, series.rows))
+    return [Series(name, *map(np.concatenate, zip(*arrays, strict=True))) for name, arrays in pieces.items()]
 
 
 def _batch(plan: Plan, timed: Timed, decimals: Decimals) -> Batch:
@@ -104,7 +122,7 @@ def _batch(plan: Plan, timed: Timed, decimals: Decimals) -> Batch:
     selections = _Selections(stretch)
     all_times_s = timed.times.resolved()
     for column in dict.fromkeys(pick.column for pick in plan.picks):
-        values, faults = parse_numbers(stretch.column(column), decimals)
+        values, faults = parse_numbers(stretch.column(column), decimals, plan.table.header.unit(column))
         for pick in (pick for pick in plan.picks if pick.column == column):
             chosen = selections.rows_of(pick)
             bad = [
@@ -124,12 +142,8 @@ def _batch(plan: Plan, timed: Timed, decimals: Decimals) -> Batch:
     for index in np.flatnonzero(~selections.taken).tolist():
         cells = ", ".join(f"{labels[column]} {shown(stretch.rows[index][column])}" for column in keys)
         skipped.append(Skip(stretch.numbers[index], f"no channel takes {cells}"))
-    notes = [
-        f"row {row} has a time that the clock skipped when summer time began. If the logger keeps "
-        'one time all year, give the source its offset, such as timezone = "+01:00"'
-        for row in rows[timed.times.never][:1]
-    ]
-    return Batch(series, sorted(skipped, key=lambda skip: skip.row), plan.found, notes, missing)
+    notes = [_SKIPPED_HOUR] if timed.times.never.any() else []
+    return Batch(series, sorted(skipped, key=lambda skip: skip.row), notes=notes, missing=missing)
 
 
 class _Selections:

@@ -87,7 +87,9 @@ class _Reader:
         for column, (values, faults) in parsed.items():
             good, values = usable.copy(), np.where(values == MISSING_NUMBER, np.nan, values)
             if kind == "theta":
-                faults |= dict.fromkeys(np.flatnonzero(values < 0).tolist(), "a water content cannot be negative")
+                faults |= dict.fromkeys(
+                    np.flatnonzero(values < 0).tolist(), "a water content cannot be negative"
+                )
             self._drop(good, {i: f"{self._names[column]}: {cause}" for i, cause in faults.items()})
             missing += int((good & np.isnan(values)).sum())
             if not (good := good & ~np.isnan(values)).any():
@@ -185,7 +187,8 @@ class _Reader:
         air = self._reference("air", AIR, column, self._source.air_count)
         water = self._reference("water", WATER, column, self._source.water_count)
         for index in np.flatnonzero(good & ~(air > water)).tolist():
-            cause = f"the air count {air[index]:.10g} is not above the water count {water[index]:.10g}; is a digit missing?"
+            cause = f"the air count {air[index]:.10g} is not above the water count {water[index]:.10g}"
+            cause += "; is a digit missing?"
             if np.isnan(air[index] + water[index]):
                 cause = "counts need the air and water counts, in the file or as air_count and water_count"
             stated = self._section.constants.get("air")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -50,9 +51,9 @@ class Settings(DatedSource):
         self, path: Path, site: Site, resume: str | None = None, growing: bool = False
     ) -> Iterator[Batch]:
         from vadose.drivers._series import Pick, Plan, read_plans, timed_table
-        from vadose.tables.files import open_table
+        from vadose.tables.files import open_tables
 
-        grid, header = open_table(path, _EXPECT, growing=growing)
+        grid, header = open_tables(path, _EXPECT, growing=growing)[0]
         found = self._sensors(header)
         if not any("depth_m" in sensor.facts for sensor in found.values()):
             raise grid.error(f"an IrriMAX export has columns such as A1(5), but these are: {header.listing}")
@@ -72,15 +73,15 @@ class Settings(DatedSource):
         yield from read_plans(self, [plan], resume, growing)
 
     def _fits(self, path: Path) -> bool:
-        from vadose.tables.files import open_table
+        from vadose.tables.files import open_tables
 
-        sensors = self._sensors(open_table(path, _EXPECT)[1]).values()
+        sensors = self._sensors(open_tables(path, _EXPECT)[0][1]).values()
         return any(sensor.facts["quantity"] == "water_content" for sensor in sensors)
 
     def _sensors(self, header: Header) -> dict[int, Found]:
         sensors: dict[int, Found] = {}
         for place, heading in enumerate(header.names):
-            if not (match := _SENSOR.fullmatch(heading)):
+            if not (match := _SENSOR.fullmatch(unicodedata.normalize("NFKC", heading))):
                 continue
             if match[4]:
                 sensors[place] = Found(f"{self.name}-v{match[4]}", {"quantity": "voltage"})

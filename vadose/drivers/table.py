@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import Annotated
 
 from pydantic import Field
 
@@ -20,7 +21,7 @@ class ColumnChannel(ChannelSettings):
 class Settings(DatedSource):
     channels: Sequence[ColumnChannel] = Field(min_length=1)
     time_column: Text | tuple[Text, ...] | None = None
-    sheet: Text | None = None
+    sheet: Text | Annotated[tuple[Text, ...], Field(min_length=1)] | None = None
 
     @property
     def time_names(self) -> tuple[str, ...]:
@@ -29,13 +30,18 @@ class Settings(DatedSource):
     def read(
         self, path: Path, site: Site, resume: str | None = None, growing: bool = False
     ) -> Iterator[Batch]:
-        from vadose.drivers._columns import Columns
+        from vadose.drivers._columns import open_columns
         from vadose.drivers._series import read_plans
 
-        yield from read_plans(self, [Columns(self, path, growing).plan(site)], resume, growing)
+        tables, notes = open_columns(self, path, growing)
+        yield from read_plans(self, [table.plan(site, notes) for table in tables], resume, growing)
 
     def _fits(self, path: Path) -> bool:
-        from vadose.drivers._columns import Columns
+        from vadose.drivers._columns import open_columns
 
-        # Two loggers often share a column or two, such as the battery's.
-        return 2 * len(Columns(self, path).channels) > len(self.channels)
+        return len(open_columns(self, path)[0][0].channels) >= self._fewest_channels
+
+    @property
+    def _fewest_channels(self) -> int:
+        """Two loggers often share a column or two, such as the battery's."""
+        return len(self.channels) // 2 + 1

@@ -51,7 +51,10 @@ class Body:
     def _is_regular(self, block: Block) -> bool:
         if self._places or set(map(len, block.rows)) != {self._width}:
             return False
-        return not any(map(self._stands_out, set(map(itemgetter(0), block.rows))))
+        firsts = set(map(itemgetter(0), block.rows))
+        if min(firsts) >= "0" and max(firsts) < ":":  # all begin with a digit
+            return firsts.isdisjoint(self._openings)
+        return not any(map(self._stands_out, firsts))
 
     def _stands_out(self, first_cell: str) -> bool:
         if first_cell[:1].isdigit() and first_cell not in self._openings:

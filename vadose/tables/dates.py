@@ -174,7 +174,9 @@ def _year_first_is_unlikely(days: dict[DateOrder, set[int]], other: DateOrder, m
 
 
 def _groups(cells: Sequence[str]) -> Iterator[_Group]:
-    texts = [cell.strip() if len(cell) <= _LONGEST else "" for cell in cells]
+    texts = list(map(str.strip, cells))
+    if max(map(len, texts), default=0) > _LONGEST:
+        texts = [text if len(text) <= _LONGEST else "" for text in texts]
     shapes = "\0".join(texts).translate(_ZEROS).split("\0")
     if len(shapes) != len(texts):
         shapes = [text.translate(_ZEROS) for text in texts]

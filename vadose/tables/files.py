@@ -44,14 +44,18 @@ def open_grids(path: Path, sheet: str | None = None, growing: bool = False) -> I
         yield Tab(path, name)
 
 
-def open_table(
+def open_tables(
     path: Path, expect: Iterable[str] = (), sheet: str | None = None, growing: bool = False
-) -> tuple[Grid, Header]:
-    """The first tab that has as many of the expected names as any, and rows under them."""
-    names = list(expect)
-    tables = ((grid, find_header(grid, names)) for grid in open_grids(path, sheet, growing) if grid.head)
-    best = max(tables, key=lambda table: _merit(table[1]), default=None)
-    if best is None:
+) -> list[tuple[Grid, Header]]:
+    """The tabs that have as many of the expected names as any, and rows under them. There is at least one."""
+    names, best = list(expect), list[tuple[Grid, Header]]()
+    for grid in (grid for grid in open_grids(path, sheet, growing) if grid.head):
+        header = find_header(grid, names)
+        if not best or _merit(header) > _merit(best[0][1]):
+            best = [(grid, header)]
+        elif _merit(header) == _merit(best[0][1]):
+            best.append((grid, header))
+    if not best:
         raise InputError(f"{path} is empty")
     return best
 

@@ -1,6 +1,7 @@
 """Rows of cells, whether they come from a text file or from a workbook's tab."""
 
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from vadose.errors import InputError
-from vadose.tables.numbers import Decimals, marks_in
+from vadose.tables.numbers import EITHER_WAY, Decimals, marks_in
 
 MOST_COLUMNS = 5000
 HEAD_ROWS = 300  # the header must stand among these
@@ -42,9 +43,14 @@ class Grid(ABC):
 
     def rows(self) -> Iterator[Row]:
         """The rows that are not empty, their cells trimmed and without the empty ones at the end."""
+        widths: deque[int] = deque(maxlen=3)
         for block in self.blocks(small=True):
             for number, row in zip(block.numbers, block.rows, strict=True):
                 cells = [cell.strip() for cell in row]
+                widths.append(len(row))
+                unfinished = block.unfinished and row is block.rows[-1] and cells and cells[0][:1].isdigit()
+                if unfinished and len(widths) == 3 and widths[0] == widths[1] > len(row) and cells[-1]:
+                    cells[-1] += CUT_OFF
                 while cells and not cells[-1]:
                     cells.pop()
                 if len(cells) > MOST_COLUMNS:
@@ -57,8 +63,9 @@ class Grid(ABC):
         return list(islice(self.rows(), HEAD_ROWS))
 
     def decimals(self, first_row: int = 1, stated: str | None = None) -> Decimals:
-        cells = (cell for row in self.head if row.number >= first_row for cell in row.cells)
-        return Decimals(marks_in("\n".join(cells)), self.separator, stated)
+        cells = [cell for row in self.head if row.number >= first_row for cell in row.cells]
+        doubtful = any("," in cell and EITHER_WAY.fullmatch(cell) for cell in cells)
+        return Decimals(marks_in("\n".join(cells)), self.separator, stated, doubtful)
 
     def error(self, cause: str, row: int | None = None) -> InputError:
         tab = f", tab {self.tab!r}" if self.tab else ""

@@ -108,6 +108,16 @@ def _hits(cells: list[str], keys: Set[str]) -> int:
     return len({key for cell in cells for key in (name_key(cell), name_key(split_unit(cell)[0]))} & keys)
 
 
+def _run_below(index: int, head: list[Row], has_data: list[bool]) -> int:
+    """How many rows of data follow at once, up to five. A title has the header in between."""
+    start = (
+        index
+        + 1
+        + any(_is_units(row.cells) and not has_data[index + 1] for row in head[index + 1 : index + 2])
+    )
+    return [*has_data[start : start + 5], False].index(False)
+
+
 def _likeliest(head: list[Row], keys: set[str]) -> int:
     # A few cells of each row are enough to tell data from text.
     has_data = [any(map(is_data, row.cells[:30])) for row in head]
@@ -123,6 +133,7 @@ def _likeliest(head: list[Row], keys: set[str]) -> int:
             _hits(filled, keys) if keys else 0,
             any(has_data[index + 1 : index + 4]),
             not has_data[index] and not _is_units(cells),
+            _run_below(index, head, has_data),
             min(width, sum(not is_data(cell) and not is_missing(cell) for cell in filled)),
             index + 1 < len(head) and head[index + 1].number == number + 1,
             -index,

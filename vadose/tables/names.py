@@ -6,8 +6,10 @@ from functools import lru_cache
 
 from vadose.tables.text import WINDOWS_FALLBACK
 
-_CODE_PAGES = ("cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp850", "mac_roman")
-_CODE_PAGES += ("cp874", "cp932", "cp936", "cp949")  # type: ignore[assignment]
+_CODE_PAGES = (
+    "mac_roman",
+    *(f"cp{page}" for page in (850, 874, 932, 936, 949, 1250, 1251, *range(1253, 1258))),
+)
 _BRACKETED = re.compile(r"(.*?\S)\s*[(\[]([^()\[\]]*)[)\]]\s*", re.DOTALL)
 _UNIT = re.compile(
     r"[khm]?pa|[cm]?bar|cb|psi|pf|[ckm]?m(h2o|water)?|in|inch(es)?|ft|(vol)?pct(vol)?|percent|fraction|c?m3c?m3"
@@ -43,17 +45,12 @@ def is_unit(cell: str) -> bool:
 def split_unit(name: str) -> tuple[str, str]:
     """A name such as "Suction (kPa)" or "suction_kpa" as its two parts. The unit is empty if there is none."""
     found = _BRACKETED.fullmatch(name) or re.fullmatch(r"(.*[^\W_])[ _,]+([^ _,]+)", name, re.DOTALL)
-    if (
-        not found
-        or not is_unit(found[2])
-        or (not _BRACKETED.fullmatch(name) and len(found[2]) == 1 and found[2] != "%")
-    ):
+    if not found or not is_unit(found[2]):
+        return name, ""
+    bracketed, unit = name.rstrip()[-1] in ")]", found[2].strip()
+    if not bracketed and len(unit) == 1 and unit != "%":  # swc_a, swc_b, swc_c
         return name, ""
     # In "t 40 cm" the unit belongs to the depth.
-    if found[1][-1].isdigit() and name_key(found[2]) in ("m", "cm", "mm", "in"):
-        return (
-            (found[1], found[2].strip())
-            if _BRACKETED.fullmatch(name) and "m" in found[1][-8:]
-            else (name, "")
-        )
-    return found[1], found[2].strip()
+    if found[1][-1].isdigit() and name_key(unit) in ("m", "cm", "mm", "in"):
+        return name, ""
+    return found[1], unit

@@ -18,6 +18,7 @@ _SIGNS = str.maketrans("−–‐‑’٫", "----'.")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([ ',.])(?:\d{2,3}\2)*\d{3})(?:(?!\2)[.,](\d*))?")
 _SIMPLE = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d+)?")
 EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")  # 1,234 or 1.234
+_HUNDREDS = re.compile(r"^ *-?\d{3} *$", re.MULTILINE)
 _SHOWS = {
     mark: re.compile(
         rf"^ *[+−-]?(?:(?:0?|\d{{4,}})[{mark}]\d+|\d+[{mark}](?:\d\d?|\d{{4,}})"
@@ -35,17 +36,24 @@ class Decimals:
     seen: frozenset[str] = frozenset()  # the marks that other numbers in the file plainly use
     separator: str = ""
     stated: str | None = None
+    doubtful_commas: bool = False  # somewhere stands a number such as 1,234
 
     def mark_for(self, text: str) -> str | None:
         """The mark for a column, given its cells joined by line ends. None where nothing tells."""
         if self.stated:
             return self.stated
+        if "," not in text and self.seen == {"."}:
+            return "."
+        if "," not in text and self.separator == "," and not self.seen:
+            return "."
         marks = marks_in(text) or self.seen
         if len(marks) == 1:
             return next(iter(marks))
-        if "," not in text:
-            return "." if not marks or self.separator == "," else None
-        return "," if self.separator == ";" and not marks and "." not in text else None
+        if "," in text:
+            return "," if self.separator == ";" and not marks and "." not in text else None
+        # Among 100 and 500, a 1.500 is likelier thousands, and beside 1,234 it may well be.
+        in_doubt = marks or self.doubtful_commas or (self.separator and _HUNDREDS.search(text))
+        return "." if self.separator == "," or not in_doubt else None
 
 
 def marks_in(text: str) -> frozenset[str]:
@@ -86,14 +94,22 @@ def parse_number(cell: str, mark: str | None) -> float:
     raise ValueError(f"{shown(cell)} is not a number")
 
 
-def parse_numbers(cells: Sequence[str], decimals: Decimals) -> tuple[NDArray[np.float64], dict[int, str]]:
-    """A column's numbers, with NaN where there is none, and the cause for each cell that held something else."""
+def parse_numbers(
+    cells: Sequence[str], decimals: Decimals, unit: str = ""
+) -> tuple[NDArray[np.float64], dict[int, str]]:
+    """A column's numbers, with NaN where there is none, and the cause for each cell that held something else.
+
+    `unit` is the column's own, which a cell may repeat after its number.
+    """
     text = "\n".join(cells)
+    if unit and unit.lower() in text.lower():
+        cells = [without_unit(cell, unit) for cell in cells]
+        text = "\n".join(cells)
     mark = decimals.mark_for(text) if "." in text or "," in text else "."
     # Where no thousands mark can occur, float() reads what parse_number() would.
     if mark and "_" not in text and ("," if mark == "." else ".") not in text:
-        simple = cells if mark == "." else [cell.replace(",", ".") for cell in cells]
-        values = _floats(simple)
+        simple = cells if mark == "." else text.replace(",", ".").split("\n")
+        values = _floats(simple if len(simple) == len(cells) else cells)
     else:
         values = np.full(len(cells), np.inf)
     faults, known = {}, dict[str, float]()
@@ -104,6 +120,10 @@ def parse_numbers(cells: Sequence[str], decimals: Decimals) -> tuple[NDArray[np.
         except ValueError as error:
             values[index], faults[index] = np.nan, str(error)
     return values, faults
+
+
+def without_unit(cell: str, unit: str) -> str:
+    return re.sub(rf"(?i)(?<=\d)\s*{re.escape(unit)}\s*$", "", cell) if unit else cell
 
 
 def _floats(cells: Sequence[str]) -> NDArray[np.float64]:

@@ -1,6 +1,7 @@
 """Small tables, read whole: lab sheets, curves and samples."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from datetime import tzinfo
 from pathlib import Path
@@ -12,7 +13,7 @@ from vadose.errors import InputError
 from vadose.tables.body import Body
 from vadose.tables.clock import in_zone
 from vadose.tables.dates import DateOrder, parse_stamps
-from vadose.tables.files import MOST_WHOLE_MB, check_size, open_grids, open_table
+from vadose.tables.files import MOST_WHOLE_MB, check_size, open_grids, open_tables
 from vadose.tables.grid import Grid, Row
 from vadose.tables.header import Header, is_data
 from vadose.tables.numbers import MISSING_NUMBER, is_missing, parse_numbers
@@ -21,7 +22,11 @@ from vadose.tables.timed import order_in
 from vadose.tables.when import find_time_columns, joined
 
 MOST_CELLS = 5_000_000
-SUMMARY = re.compile(r"(?:grand )?(?:totals?|sum|mean|average|avg|min(?:imum)?|max(?:imum)?|count)\b", re.I)
+_FOOTER = re.compile(
+    r"(?:grand )?(?:totals?|sum|mean|average|avg|min(?:imum)?|max(?:imum)?|count):?"
+    r"|(?:notes?|remarks?|source) ?:.*|`{3}|",
+    re.IGNORECASE | re.DOTALL,
+)
 
 
 class Table:
@@ -48,19 +53,16 @@ class Table:
             self.footer.insert(0, self._cells.pop())
 
     def _ends_in_footer(self) -> bool:
-        filled = [cell.strip() for cell in self._cells[-1] if cell.strip()]
-        if SUMMARY.fullmatch(filled[0].rstrip(":")) or re.match(
-            r"(?i)(notes?|remarks?|source)\s*:", filled[0]
-        ):
+        first, *others = [cell.strip() for cell in self._cells[-1] if cell.strip()] or [""]
+        if _FOOTER.fullmatch(first):
             return True
-        if len(self.columns) == 1 or not self._cells[-1][0].strip() or is_data(filled[0]):
+        if len(self.columns) == 1 or not self._cells[-1][0].strip() or is_data(first):
             return False
-        apart = self.rows[-1] > self.rows[-2] + 1
-        if len(filled) == 1:
-            return apart or len(filled[0].split()) > 2 or is_data(self._cells[0][0]) or ":" in filled[0]
-        return filled[0].endswith(":") or (
-            apart and not any(map(is_data, filled)) and is_data(self._cells[0][0])
-        )
+        # A sample without results is no footer, so text alone is not enough where the rows begin with text.
+        apart, among_numbers = self.rows[-1] > self.rows[-2] + 1, is_data(self._cells[0][0])
+        if not others:
+            return apart or among_numbers or len(first.split()) > 2 or ":" in first
+        return first.endswith(":") or (apart and among_numbers and not any(map(is_data, others)))
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -84,7 +86,9 @@ class Table:
 
     def numbers(self, column: str) -> NDArray[np.float64]:
         """NaN where a value is missing."""
-        values, faults = parse_numbers(self._column(column), self._decimals)
+        values, faults = parse_numbers(
+            self._column(column), self._decimals, self._header.unit(self._place(column))
+        )
         for index, cause in faults.items():
             raise self.error(index, f"{column}: {cause}")
         values[values == MISSING_NUMBER] = np.nan
@@ -92,13 +96,12 @@ class Table:
 
     def texts(self, column: str) -> list[str]:
         """Trimmed, and empty where a value is missing."""
-        cells = (" ".join(cell.split()) for cell in self._column(column))
+        cells = (unicodedata.normalize("NFC", " ".join(cell.split())) for cell in self._column(column))
         return ["" if is_missing(cell) else re.sub(r"^'(?=[=+@-])", "", cell) for cell in cells]
 
     def times(self, column: str, zone: tzinfo, date_order: DateOrder | None = None) -> NDArray[np.int64]:
         """Unix seconds. A date is joined with its clock time, where that has a column of its own."""
-        named = self.columns.index(self.require(column))
-        places = find_time_columns(self._header.names, self._cells, named)
+        places = find_time_columns(self._header.names, self._cells, self._place(column))
         cells = joined([self._column(self.columns[place]) for place in places])
         stamps = parse_stamps(cells, order_in(self._grid, iter([cells]), date_order)[0])
         for index, cause in stamps.faults.items():
@@ -109,15 +112,18 @@ class Table:
         """An error that names the file and the row at this index."""
         return self._grid.error(cause, self.rows[index])
 
+    def _place(self, column: str) -> int:
+        return self.columns.index(self.require(column))
+
     def _column(self, column: str) -> list[str]:
-        place = self.columns.index(self.require(column))
+        place = self._place(column)
         return [row[place] for row in self._cells]
 
 
 def read_table(path: Path, expect: Iterable[str] = (), sheet: str | None = None) -> Table:
     """`expect` holds likely column names, which help to find the header, and the tab in a workbook."""
     check_size(path, MOST_WHOLE_MB)
-    table = Table(*open_table(path, expect, sheet))
+    table = Table(*open_tables(path, expect, sheet)[0])
     if not table.rows:
         raise InputError(f"{path} has no rows under its header")
     return table

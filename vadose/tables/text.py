@@ -17,8 +17,7 @@ from vadose.tables.grid import CUT_OFF, Block, Grid
 from vadose.tables.numbers import is_number
 
 LONGEST_LINE = 130_000  # characters; the csv module takes no longer cell
-BLOCK_CHARACTERS = 1_500_000
-BLOCK_ROWS = 25_000
+BLOCK_CHARACTERS = 250_000  # larger blocks take more memory and no less time
 _MOST_LINES_IN_A_CELL = 30
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -87,12 +86,12 @@ class TextGrid(Grid):
 
     def blocks(self, first_row: int = 1, small: bool = False) -> Iterator[Block]:
         number = max(first_row, self._first_row)
-        size, most_rows = (20_000, 1000) if small else (BLOCK_CHARACTERS, BLOCK_ROWS)
+        size = 20_000 if small else BLOCK_CHARACTERS
         with open_text(self.path) as file:
             total_bytes = max(self.path.stat().st_size, 1)
             for _ in islice(file, number - 1):
                 pass
-            for lines, unfinished in self._lines(file, size, most_rows):
+            for lines, unfinished in self._lines(file, size):
                 if max(map(len, lines)) > LONGEST_LINE:
                     raise self.error(f"a line is longer than {LONGEST_LINE:,} characters")
                 numbers, rows = _split(lines, number, self.separator)
@@ -101,15 +100,15 @@ class TextGrid(Grid):
                 )
                 number += len(lines)
 
-    def _lines(self, file: io.TextIOWrapper, size: int, most: int) -> Iterator[tuple[list[str], bool]]:
+    def _lines(self, file: io.TextIOWrapper, size: int) -> Iterator[tuple[list[str], bool]]:
         lines, rest = list[str](), ""
-        while piece := file.read(min(size, 100_000)):
+        while piece := file.read(size):
             text = rest + piece
             *whole, rest = (re.sub("\0+", "\0", text) if "\0" in text else text).split("\n")
             lines += whole
             if len(rest) > LONGEST_LINE:
                 yield [rest], True
-            if len(lines) >= most or sum(map(len, lines)) >= size:
+            if lines:
                 cut = _outside_quotes(lines)
                 yield lines[:cut], False
                 lines = lines[cut:]
@@ -136,13 +135,26 @@ def _split(lines: list[str], number: int, separator: str) -> tuple[range | list[
     numbers, rows, index = [], [], 0
     while index < len(lines):
         # A power cut leaves NULs after a half-written line, and the next line straight after them.
-        *cut, line = re.sub("[\x1a\ufeff]", "", lines[index]).split("\0")
+        *cut, line = _without_padding(lines[index], separator).split("\0")
         cells, taken = _one_row([line, *lines[index + 1 : index + _MOST_LINES_IN_A_CELL]], separator)
         for row in [*(_leniently(piece + CUT_OFF, separator) for piece in cut if piece), cells]:
             numbers.append(number + index)
             rows.append(row)
         index += taken
     return numbers, rows
+
+
+def _without_padding(line: str, separator: str) -> str:
+    """Fixed-width exports fill a text cell with NULs. After a number they are more likely damage."""
+    line = line.replace("\x1a", "").replace("\ufeff", "")
+    if "\0" not in line:
+        return line
+    cells = line.split(separator)
+    padded = (cell.rstrip('\0" ') for cell in cells)
+    return separator.join(
+        cell if "\0" in text or re.match(r"\W*\d", text) else cell.replace("\0", "")
+        for cell, text in zip(cells, padded, strict=True)
+    )
 
 
 def _one_row(lines: list[str], separator: str) -> tuple[list[str], int]:
@@ -183,13 +195,11 @@ def _separator(lines: list[str]) -> str:
         clean = sum(len("".join(c.split())) for row in rows for c in row[:60] if is_number(c) or is_date(c))
         return clean, max(Counter(map(len, rows)).values(), default=0)
 
-    return (
-        max((mark for mark in "\t;,| " if mark in text or mark == ","), key=merit)
-        if _has_columns(sample)
-        else ","
+    marks = [mark for mark in "\t;,|" if mark in text]
+    best = max(marks, key=merit, default=",")
+    # Spaces divide columns only where nothing else does, and never a lone date or a number such as 1 500.
+    divided = sum(best in line for line in sample) > len(sample) / 2 and any(
+        best in re.sub(r"\d,\d", "", line) for line in sample
     )
-
-
-def _has_columns(lines: list[str]) -> bool:
-    """A single column of dates or of numbers such as 1 500 is not to be split at its spaces."""
-    return not all(" " in line and (is_date(line) or is_number(line)) for line in lines[1:]) or len(lines) < 2
+    single = all(is_date(line) or is_number(line) for line in sample[1:])
+    return " " if not divided and not single and merit(" ") > merit(best) else best

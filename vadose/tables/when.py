@@ -3,13 +3,23 @@
 import re
 from collections.abc import Sequence
 from datetime import date, timedelta
+from itertools import takewhile
 
 from vadose.tables.dates import is_date
 from vadose.tables.names import name_key
 from vadose.tables.numbers import is_missing
 
-TIME_NAMES = ("timestamp", "datetime", "date and time", "date", "dates", "time", "measurement time", "datum")
-TIME_NAMES += ("fecha", "ts", "unix", "epoch", "unixtime")  # type: ignore[assignment]
+TIME_NAMES = (
+    "timestamp",
+    "datetime",
+    "date and time",
+    "date",
+    "dates",
+    "time",
+    "measurement time",
+    "datum",
+    "ts",
+)
 _PARTS = ("year|yyyy|yr", "month|mon|mo", "day|dd", "hour|hr|hh", "minute|min", "second|sec")
 _CLOCK = re.compile(
     r"\d\d?(?:[:.h]\d\d(?::\d\d)?(?:[.,]\d+)?|(?=\s*[ap]))\s*(?:[ap]\.?m\.?)?\s*(?:z|utc|[+-][\d:]+)?", re.I
@@ -25,43 +35,50 @@ def find_time_columns(names: list[str], rows: list[list[str]], named: int | None
 
     `named` is a column that the user chose, which is completed by its other half if it has one.
     """
-    rows = rows[:50]
     keys = [name_key(name) for name in names]
-    samples = [[row[i] for row in rows if i < len(row) and not is_missing(row[i])] for i in range(len(keys))]
-    dated = [i for i, cells in enumerate(samples) if cells and 2 * sum(map(is_date, cells)) >= len(cells)]
-    clocks = [i for i, cells in enumerate(samples) if i not in dated and _holds_clocks(keys[i], cells)]
-    parts = [next((i for i, key in enumerate(keys) if re.fullmatch(part, key)), None) for part in _PARTS]
+    samples = [[row[i].strip() for row in rows[:50] if not is_missing(row[i])] for i in range(len(keys))]
+    dated = [i for i, cells in enumerate(samples) if cells and 2 * sum(map(_is_day, cells)) >= len(cells)]
+    clocks = [i for i, key in enumerate(keys) if i not in dated and _is_named_clock(key, samples[i])]
+    if named is not None and _holds_clocks(samples[named]):
+        clocks = [named]
+    elif named is not None and named not in clocks:
+        return _with_clock(named, clocks, samples)
     known = [i for name in TIME_NAMES for i, key in enumerate(keys) if key == name_key(name)]
-    known += [i for i, key in enumerate(keys) if re.match("(date|time|unix|epoch)", key) and i not in known]
-    if named is not None and named not in clocks:
-        first = named
-    elif candidates := [i for i in known if i in dated] or dated or [i for i in known if i not in clocks]:
-        # Of a date and a full timestamp, the timestamp.
-        timed = [i for i in candidates if any(":" in _MIDNIGHT.sub("", cell) for cell in samples[i])]
-        candidates = timed or candidates
-        if len(candidates) > 1 and candidates[0] not in known:
-            return []
-        first = candidates[0]
-    elif None not in parts[:3]:
-        return [i for i in (parts[: parts.index(None)] if None in parts else parts) if i is not None]
-    else:
-        return clocks[:1] if named is not None or not rows else []
-    has_clock = any(
-        ":" in _MIDNIGHT.sub("", cell) or (cell.isdecimal() and len(cell) > 8) for cell in samples[first]
-    )
-    clocks = [named] if named in clocks else sorted(clocks, key=lambda i: not _CLOCK_NAME.fullmatch(keys[i]))
-    return (
-        [first]
-        if has_clock and named not in clocks
-        else [first, *(i for i in clocks[:1] if i is not None and i != first)]
-    )
+    known += [i for i, key in enumerate(keys) if re.match("date|time(?!zone)|unix|epoch", key)]
+    if candidates := [i for i in known if i in dated] or dated or [i for i in known if i not in clocks]:
+        candidates = [i for i in candidates if _has_clock(samples[i])] or candidates
+        plain = len(candidates) == 1 or candidates[0] in known
+        return _with_clock(candidates[0], clocks, samples) if plain else []
+    places = (next((i for i, key in enumerate(keys) if re.fullmatch(part, key)), None) for part in _PARTS)
+    parts = [i for i in takewhile(lambda place: place is not None, places) if i is not None]
+    if len(parts) >= 3:
+        return parts if parts[3:] else parts + clocks[:1]
+    return clocks[:1] if named is not None or not rows else []
 
 
-def _holds_clocks(key: str, cells: list[str]) -> bool:
-    if not _CLOCK_NAME.fullmatch(key):
-        return bool(cells) and all(":" in cell and _CLOCK.fullmatch(cell) for cell in cells)
-    clocks = sum(bool(_CLOCK.fullmatch(_as_clock(cell))) for cell in cells)
-    return 2 * clocks >= len(cells)
+def _with_clock(day: int, clocks: list[int], samples: list[list[str]]) -> list[int]:
+    if _has_clock(samples[day]):
+        return [day]
+    beside = [day + 1] if day + 1 < len(samples) and _holds_clocks(samples[day + 1]) else []
+    return [day, *(clocks or beside)[:1]]
+
+
+def _is_day(cell: str) -> bool:
+    return is_date(cell) and not cell.startswith("1899")  # a spreadsheet's day for a bare time
+
+
+def _has_clock(dates: list[str]) -> bool:
+    return any(":" in _MIDNIGHT.sub("", cell) or (cell.isdecimal() and len(cell) > 8) for cell in dates)
+
+
+def _holds_clocks(cells: list[str]) -> bool:
+    return bool(cells) and all(":" in cell and _CLOCK.fullmatch(_as_clock(cell)) for cell in cells)
+
+
+def _is_named_clock(key: str, cells: list[str]) -> bool:
+    """Mistyped times are then reported, where leaving the column out would move them to midnight unseen."""
+    short = sum(bool(re.match(r"\d{1,4}(?!\d)", cell)) for cell in cells)
+    return bool(_CLOCK_NAME.fullmatch(key)) and 2 * short >= len(cells)
 
 
 def joined(columns: Sequence[Sequence[str]]) -> Sequence[str]:

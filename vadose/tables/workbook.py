@@ -18,7 +18,7 @@ from vadose.tables.text import reading
 
 MOST_UNPACKED_MB = 400
 MOST_CELLS = 20_000_000  # in the rectangle that a tab uses, since all of it is held in memory
-_BLOCK_CELLS = 200_000
+_BLOCK_CELLS = 40_000
 
 
 class Tab(Grid):
@@ -85,35 +85,56 @@ def _refusing(path: Path) -> Iterator[None]:
 def _check_size(path: Path, archive: zipfile.ZipFile) -> None:
     if sum(item.file_size for item in archive.infolist()) > MOST_UNPACKED_MB * 1e6:
         raise InputError(f"{path} unpacks to more than {MOST_UNPACKED_MB} MB; save its table as CSV")
-    for item in archive.infolist():
-        if not item.filename.endswith(".xml"):
-            continue
-        # zipfile stops at the declared size and then fails its check, so a false size is caught here too.
-        letters, last_row, tail = {b"A"}, 1, b""
-        with archive.open(item) as part:
-            while piece := part.read(1 << 20):
-                text, tail = tail + piece, piece[-40:]
-                letters.update(re.findall(rb' r="([A-Z]{1,3})\d', text))
-                last_row = max([last_row, *map(int, re.findall(rb'row r="(\d{1,9})"', text))])
-        widest = max(letters, key=lambda name: (len(name), name))
-        columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(widest)))
-        if columns * last_row > MOST_CELLS and _reaches_so_far(archive, item):
+    for item in (item for item in archive.infolist() if item.filename.endswith(".xml")):
+        pieces = _pieces(archive, item)
+        spans = _ods_spans(pieces) if item.filename == "content.xml" else _xlsx_spans(pieces)
+        if any(cells > MOST_CELLS for cells in spans):
             raise InputError(
                 f"{path} has a tab that spans more than {MOST_CELLS:,} cells; "
                 "delete stray cells far from the table, or save it as CSV"
             )
 
 
-def _reaches_so_far(archive: zipfile.ZipFile, item: zipfile.ZipInfo) -> bool:
-    """Count again without the empty cells, which are there only for their colour or border."""
-    columns, rows, tail = 1, 1, b""
+def _pieces(archive: zipfile.ZipFile, item: zipfile.ZipInfo) -> Iterator[bytes]:
+    """XML cut only before a tag. zipfile fails its check at the declared size, so a false one is caught too."""
     with archive.open(item) as part:
-        while columns * rows <= MOST_CELLS and (piece := part.read(1 << 20)):
-            text, tail = tail + piece, piece[-200:]
-            for letters, row in re.findall(rb' r="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)><(?!/)', text):
-                column = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
-                columns, rows = max(columns, column), max(rows, int(row))
-    return columns * rows > MOST_CELLS
+        rest = b""
+        while piece := part.read(1 << 20):
+            text = rest + piece
+            cut = max(text.rfind(b"<", 0, len(text) - 1), len(text) - 4096, 0)
+            yield text[:cut]
+            rest = text[cut:]
+        yield rest
+
+
+def _xlsx_spans(pieces: Iterator[bytes]) -> Iterator[int]:
+    """The cells spanned so far, not counting empty ones that are there only for their colour or border."""
+    columns = rows = 1
+    for piece in pieces:
+        if cells := re.findall(rb' r="([A-Z]{1,3})(\d{1,9})"[^<>/]*>(?!</)', piece):
+            widest = max({letters for letters, _ in cells}, key=lambda name: (len(name), name))
+            columns = max(columns, sum((c - 64) * 26**place for place, c in enumerate(reversed(widest))))
+            rows = max(rows, *(int(row) for row in {row for _, row in cells}))
+        yield columns * rows
+
+
+def _ods_spans(pieces: Iterator[bytes]) -> Iterator[int]:
+    """The same for OpenDocument, where one tag can stand for a million rows."""
+    row = column = columns = 0
+    for tag in (
+        tag for piece in pieces for tag in re.findall(rb"<table:table(?:-row|-cell)?[ >][^<]*", piece)
+    ):
+        repeated = re.search(rb'-repeated="(\d{1,12})"', tag)
+        count = int(repeated[1]) if repeated else 1
+        if tag.startswith(b"<table:table-row"):
+            row, column = row + count, 0
+        elif not tag.startswith(b"<table:table-cell"):
+            row = columns = 0
+        else:
+            column += count
+            if b"value-type" in tag:
+                columns = max(columns, column)
+                yield columns * row
 
 
 def _text(cell: object) -> str:
