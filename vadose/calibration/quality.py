@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from vadose.calibration.convert import Floats, Integers, Stretch, convert
 from vadose.site.channel import Channel
 from vadose.site.flags import KEPT, USABLE_BELOW, Flag
+from vadose.site.resolve import WORKING_LIMIT_KPA
 from vadose.site.units import Quantity, find_unit
 
 Mask = NDArray[np.bool_]
@@ -76,7 +77,7 @@ def derive(channel: Channel, stretch: Stretch, refills_s: Integers, first: int =
         flags[spikes] |= Flag.SPIKE
         sound &= ~spikes
     if channel.ceiling_kpa and wanted(Flag.CAVITATION):
-        boiled = sound & (value + converted.column_kpa >= channel.ceiling_kpa)
+        boiled = _boiled(np.where(sound, value + converted.column_kpa, np.nan), channel.ceiling_kpa)
         filling = np.searchsorted(refills_s, times_s, side="right")
         flags[_latch(boiled, filling, stretch.flags & Flag.CAVITATION != 0, first)] |= Flag.CAVITATION
     return Derived(value, flags)
@@ -95,6 +96,14 @@ def _latch(trigger: Mask, spell: NDArray[np.integer], stored: Mask, first: int) 
         trigger[first - 1] = stored[first - 1]
     latched: Mask = np.maximum.accumulate(np.where(trigger, spell, -1)) == spell
     return latched
+
+
+def _boiled(gauge_kpa: Floats, ceiling_kpa: float) -> Mask:
+    """At the ceiling, or stalled just short of the working limit, as real tensiometers do before they fail."""
+    boiled = gauge_kpa >= ceiling_kpa
+    if ceiling_kpa <= WORKING_LIMIT_KPA and (high := gauge_kpa >= WORKING_LIMIT_KPA - 2).any():
+        boiled |= np.convolve(high, np.ones(REACH, int))[: len(high)] == REACH
+    return boiled
 
 
 def _runs(raw: Floats) -> Integers:
@@ -125,14 +134,10 @@ def _no_signal(channel: Channel, raw: Floats) -> Mask:
 
 
 def _false_zeros(channel: Channel, stretch: Stretch, value: Floats, silent: Mask, first: int) -> Mask:
+    if _has_live_zero(channel):
+        return silent | _partial_dropouts(stretch, value, silent)
     if channel.quantity == "water_content" or not silent.any():
         return silent
-    if _has_live_zero(channel):
-        # A logger's mean over an interval that held part of a dropout lies between the two levels.
-        level, near = np.where(silent, np.nan, value), silent.astype(float)
-        beside = (_shifted(near, 1) == 1) | (_shifted(near, -1) == 1)
-        usual = np.fmax.reduce([_shifted(level, by) for by in range(-4, 5)])
-        return silent | beside & (level < usual - np.maximum(8, 0.2 * np.abs(usual)))
     before, after = _shifted(value, -1), _shifted(value, 1)
     soon = stretch.times_s - _shifted(stretch.times_s.astype(float), -1) <= HOUR_S
     doubt = soon & (before - value >= 5) | (before - value >= 10) & (after - value >= 10)
@@ -140,6 +145,18 @@ def _false_zeros(channel: Channel, stretch: Stretch, value: Floats, silent: Mask
         # Free water here over soil that is still unsaturated. Cheap meters also show 0 for a short circuit.
         doubt |= stretch.other(name) >= 1
     return _latch(silent & doubt, _runs(stretch.raw), silent & (stretch.flags & Flag.FALSE_ZERO != 0), first)
+
+
+def _partial_dropouts(stretch: Stretch, value: Floats, silent: Mask) -> Mask:
+    """A logger's mean over an interval that held part of a dropout lies between no signal and the true one."""
+    signal, times_s = np.where(np.isnan(value), np.nan, np.abs(stretch.raw)), stretch.times_s.astype(float)
+    sides = [np.fmax.reduce([_shifted(signal, way * by) for by in range(1, 5)]) for way in (-1, 1)]
+    beside_one = np.convolve(silent, np.ones(2 * REACH + 1, int))[REACH:-REACH] > 0
+    brief = _shifted(times_s, 4) - _shifted(times_s, -4) <= 3 * HOUR_S
+    partial: Mask = beside_one & (signal < 0.8 * np.fmax(*sides)) | brief & (
+        signal < 0.8 * np.minimum(*sides)
+    )
+    return partial
 
 
 def _stuck(quantity: Quantity, times_s: Integers, raw: Floats, value: Floats) -> Mask:

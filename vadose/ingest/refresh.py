@@ -22,7 +22,7 @@ Span = tuple[int, int]
 
 NEARBY_MS = 3 * 3600 * 1000  # how far off another channel's reading may be and still speak for this time
 _MOST_SPANS = 50  # in the outbox for one change; past that, one span covers them all
-_UNSOUND = Flag.OUT_OF_RANGE | Flag.CLOCK | Flag.EXCLUDED
+_UNSOUND = Flag.OUT_OF_RANGE | Flag.SPIKE | Flag.CLOCK | Flag.EXCLUDED
 
 
 def refresh(
