@@ -1,0 +1,150 @@
+"""`vadose check`: try each part of a site once, and store nothing."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from functools import partial
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from vadose.calibration.convert import Stretch, convert
+from vadose.daemon.influx import Influx
+from vadose.daemon.to_mqtt import MqttSender
+from vadose.drivers.base import FileSource, PolledSource, PushedSource
+from vadose.errors import InputError, InstrumentError, VadoseError
+from vadose.site.base import read_secret
+from vadose.site.channel import Channel
+from vadose.site.flags import Flag, flag_names
+from vadose.site.readings import Reading
+from vadose.site.resolve import resolve_channels
+from vadose.site.services import InfluxSettings, MqttSettings
+from vadose.site.settings import SETTINGS_FILE, STORE_FILE, Site
+from vadose.site.soils import SoilSettings
+from vadose.site.units import UNITS
+from vadose.store import backup, locks
+from vadose.store.database import Store
+
+
+class Finding(NamedTuple):
+    part: str
+    result: Literal["ok", "warning", "failed", "not tried"]
+    detail: str
+
+
+def check_site(site: Site, *, connect: bool) -> Iterator[Finding]:
+    settings = site.settings
+    # Two programs on one bus would spoil each other's readings.
+    busy = "the service is using it; see `vadose status`" * locks.is_held(site.folder, locks.SERVICE)
+    offline = "" if connect else "--offline"
+
+    yield Finding(
+        SETTINGS_FILE, "ok", f"sources: {len(settings.sources)}; time zone: {settings.site.timezone}"
+    )
+    for channel in resolve_channels(site):
+        yield from (Finding(f"channel {channel.name}", "warning", doubt) for doubt in _doubts(site, channel))
+    yield _try(STORE_FILE, partial(_store, site))
+    for source in settings.sources:
+        part = f"source {source.name}"
+        if isinstance(source, PolledSource):
+            yield _try(part, partial(_poll, site, source), offline or busy)
+        elif isinstance(source, PushedSource):
+            yield _try(part, partial(source.probe, site), offline)
+        elif isinstance(source, FileSource):
+            yield _try(part, partial(_inbox, site, source))
+    for soil in settings.soils:
+        yield _try(f"soil {soil.name}", partial(_soil, site, soil))
+    if settings.influxdb:
+        yield _try("influxdb", partial(_influxdb, site, settings.influxdb), offline)
+    if settings.mqtt:
+        yield _try("mqtt", partial(_mqtt, site, settings.mqtt), offline or busy)
+    if settings.dashboard.password_env or settings.dashboard.password_file:
+        yield _try("dashboard", partial(_password, site))
+
+
+def _try(part: str, attempt: Callable[[], str | None], why_not: str = "") -> Finding:
+    if why_not:
+        return Finding(part, "not tried", why_not)
+    try:
+        return Finding(part, "ok", attempt() or "it answers")
+    except (VadoseError, OSError) as error:
+        return Finding(part, "failed", str(error))
+
+
+def _doubts(site: Site, channel: Channel) -> Iterator[str]:
+    """Settings that are valid, but that would give plausible wrong numbers if they are an oversight."""
+    if channel.quantity != "suction":
+        return
+    if channel.depth_m == 0:
+        yield "depth_m is 0"
+    if channel.sensor in ("teros31", "teros32") and not any(a.barometer for a in channel.adjustments):
+        yield "this sensor needs a barometer in its corrections, or the weather shows as suction"
+    if channel.ceiling_kpa and site.settings.site.altitude_m is None:
+        yield "without altitude_m in [site], cavitation is flagged as at sea level"
+
+
+def _store(site: Site) -> str:
+    if not site.store_path.exists():
+        return "none yet; the first reading makes it"
+    backup.require_sound(site.store_path)
+    with Store(site.store_path):
+        return f"sound, {site.store_path.stat().st_size / 1e6:.1f} MB"
+
+
+def _poll(site: Site, source: PolledSource) -> str:
+    with closing(source.connect(site)) as poller:
+        poll = poller.poll()
+    channels = {channel.name: channel for channel in resolve_channels(site)}
+    shown = [_shown(channels[reading.channel], reading) for reading in poll.readings]
+    if poll.problems:
+        raise InstrumentError("; ".join(poll.problems + shown))
+    return "; ".join(shown)
+
+
+def _shown(channel: Channel, reading: Reading) -> str:
+    """The value, so that a wrong unit or sign shows on the day of installation."""
+
+    def unknown(*_: str) -> np.ndarray:
+        return np.array([np.nan])
+
+    now = Stretch(np.array([int(time.time())]), np.array([reading.raw]), np.zeros(1, int), unknown, unknown)
+    converted = convert(channel, now)
+    value, flags = converted.value[0], int(converted.flags[0]) | reading.flags
+    text = f"raw {reading.raw:g}" if np.isnan(value) else f"{value:g} {UNITS[channel.quantity]}"
+    names = flag_names(flags & ~int(Flag.NO_VALUE))  # it may only lack its thermometer or barometer here
+    return f"{channel.name} = {text}" + f" ({names})" * bool(names)
+
+
+def _inbox(site: Site, source: FileSource) -> str:
+    if not source.inbox:
+        return "read by `vadose import`"
+    (site.folder / source.inbox).mkdir(parents=True, exist_ok=True)
+    return f"put its files in {site.folder / source.inbox}"
+
+
+def _soil(site: Site, soil: SoilSettings) -> str:
+    for name in soil.files:
+        if not (site.folder / name).is_file():
+            raise InputError(f"there is no file {site.folder / name}")
+    if soil.swcc:
+        from vadose.analysis.comparison.soils import SoilCurves  # it loads SciPy
+
+        found = SoilCurves(site).at(soil.station or site.name, (soil.top_m + soil.bottom_m) / 2)
+        if isinstance(found, str):
+            raise InputError(found)
+    return f"lab files: {', '.join(soil.files) or 'none'}"
+
+
+def _influxdb(site: Site, settings: InfluxSettings) -> str:
+    with Influx(settings, site.folder) as server:
+        return server.probe()
+
+
+def _mqtt(site: Site, settings: MqttSettings) -> None:
+    with closing(MqttSender(site, settings, lasting=False)) as sender:
+        sender.connected()
+
+
+def _password(site: Site) -> str:
+    read_secret(site.folder, site.settings.dashboard.password_env, site.settings.dashboard.password_file)
+    return "its password can be read"
