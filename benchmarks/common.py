@@ -1,5 +1,8 @@
 """What every benchmark shares."""
 
+import statistics
+import subprocess
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -15,3 +18,54 @@ class Row:
     peer: str
     target: str
     met: bool | None
+
+
+# A child starts with its parent's peak memory, so a small process stands in between.
+_LAUNCHER = """
+import os, subprocess, sys, time
+began = time.perf_counter()
+_, status, usage = os.wait4(subprocess.Popen(sys.argv[1:], stdout=subprocess.DEVNULL).pid, 0)
+print(time.perf_counter() - began, usage.ru_maxrss / 1024, status)
+"""
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    mib: float
+
+    def __str__(self):
+        return f"{self.seconds:.{2 if self.seconds < 10 else 1}f} s, {self.mib:.0f} MiB"
+
+
+def measure(*arguments):
+    """Wall time and peak memory of a whole Python process."""
+    command = [sys.executable, "-S", "-c", _LAUNCHER, sys.executable, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True)
+    seconds, mib, status = map(float, done.stdout.split())
+    assert status == 0, done.stderr
+    return Cost(seconds, mib)
+
+
+def vadose(*arguments):
+    return measure("-m", "vadose", *arguments)
+
+
+def in_turns(rounds, *works):
+    """The median cost of each work. They take turns, so that a busy spell of the machine hits all alike."""
+    runs = zip(*([work() for work in works] for _ in range(rounds)), strict=True)
+    return [
+        Cost(statistics.median(cost.seconds for cost in costs), statistics.median(cost.mib for cost in costs))
+        for costs in runs
+    ]
+
+
+def scaling(work, small, large):
+    slower, larger = large.seconds / small.seconds, large.mib / small.mib
+    return Row(
+        f"{work} at ten times the size",
+        f"{slower:.1f} times as long, {larger:.2f} times the memory ({large})",
+        f"at a tenth: {small}",
+        "at most 12 and 1.5 times",
+        slower <= 12 and larger <= 1.5,
+    )

@@ -1,0 +1,21 @@
+"""Import, recalibration and export of 10 million values, beside the same of 1 million."""
+
+import tempfile
+from pathlib import Path
+
+from benchmarks.common import scaling, vadose
+from benchmarks.imports import ROWS, import_into
+
+
+def _costs(folder, rows):
+    imported = import_into(folder, rows)
+    settings = folder / "site.toml"
+    settings.write_text(settings.read_text().replace('unit = "hPa"', 'unit = "hPa", scale = 1.01'))
+    recalibrated = vadose("note", "--site", folder)  # any command applies the changed settings first
+    return imported, recalibrated, vadose("readings", "--site", folder, "-o", folder / "readings.csv")
+
+
+def run():
+    with tempfile.TemporaryDirectory() as name:
+        small, large = (_costs(Path(name) / "site", rows) for rows in (ROWS, 10 * ROWS))
+    return list(map(scaling, ("Import", "Recalibration", "Export to CSV"), small, large))
