@@ -85,10 +85,10 @@ class Columns:
         return Plan(table, picks, notes)
 
     def _find(self, name: str) -> int | None:
-        """By its name, or else by its name with the unit left off on one side."""
+        """By its name, or else by its name with the file's unit left off."""
         header, key = self._header, name_key(name)
         found = header.matches(name) or [
-            i for i, text in enumerate(header.names) if key and bare_key(text) == key
+            i for i, text in enumerate(header.names) if key and bare_key(text) == key and _ends_in_unit(text)
         ]
         if len(found) > 1:
             choices = " or ".join(repr(header.labels[index]) for index in found)
@@ -117,7 +117,9 @@ class Columns:
         if (place := self._find(channel.column or channel.name)) is not None or channel.column:
             return place
         names = self._header.names
-        fitting = [i for i, name in enumerate(names) if quantity_in(name) == channel.quantity]
+        fitting = [
+            i for i, name in enumerate(names) if quantity_in(name) == channel.quantity and i != self._sensors
+        ]
         if channel.where or self._sensors is not None or (self._depths and channel.depth_m is not None):
             generic = [i for i, name in enumerate(names) if bare_key(name) in VALUE_NAMES]
             fitting = fitting or [i for i in generic if self._may_hold(channel, i)]
@@ -162,7 +164,8 @@ class Columns:
         if not self._depths or channel.depth_m is None or self._depths[0] in self._places.values():
             return False
         column, metres = self._depths
-        if not channel.column or list(self._places.values()).count(self._places[channel.name]) > 1:
+        place = self._places[channel.name]
+        if self._find(channel.column or channel.name) is None or list(self._places.values()).count(place) > 1:
             return True
         cells = [row[column] for row in self._header.sample]
         return (
@@ -219,6 +222,11 @@ class Columns:
                     f'If the file is right, set unit = "{unit}"'
                 )
         return None
+
+
+def _ends_in_unit(name: str) -> bool:
+    """The last word of "t_min" is no unit here."""
+    return name[-1] in ")]" or any(known_unit(quantity, split_unit(name)[1]) for quantity in UNITS)
 
 
 def _same(wanted: str | float, cell: str, unit: str = "") -> bool:

@@ -50,7 +50,7 @@ class Section:
     @property
     def long(self) -> tuple[int, Kind] | None:
         """In a long table, the column of readings and what they are."""
-        if depth_column(self.header.cells):
+        if depth_column(self.header.cells) and self.column("quantity") is None:
             for kind, pattern in _VALUES.items():
                 if (column := self.column(pattern)) is not None:
                     return column, kind

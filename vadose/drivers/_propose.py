@@ -2,7 +2,7 @@
 
 import json
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -148,6 +148,8 @@ def _table(path: Path) -> list[str]:
     ]
     if not entries:
         raise grid.error(f"no column holds numbers. The columns are: {header.listing}")
+    if not any(entry.known for entry in entries):
+        entries = [replace(entry, known=True) for entry in entries]
     names = [_name(header, index) for index in times]
     return [
         f"name = {_toml(_slug(path.stem)[:24].strip('_') or 'logger')}",

@@ -83,6 +83,10 @@ class _Reader:
             depths = {column: np.full(len(usable), m) for column, m in section.levels.items()}
         parsed = {column: parse_numbers(self._column(column), self._decimals) for column in depths}
         kind = self._kind(np.concatenate([values for values, _ in parsed.values()]))
+        if kind == "sf" and not section.stated_kind:
+            notes.append(
+                "the file does not say what its numbers are; by their size they are scaled frequencies"
+            )
         series, found, missing = [], [], 0
         for column, (values, faults) in parsed.items():
             good, values = usable.copy(), np.where(values == MISSING_NUMBER, np.nan, values)
@@ -143,9 +147,13 @@ class _Reader:
 
     def _kind(self, values: Floats) -> Kind:
         section, values = self._section, values[values > 0]
-        if stated := section.stated_kind:
+        stated, typical = section.stated_kind, np.median(values) if len(values) else 0
+        if stated == "counts" and 0 < typical < _LEAST_COUNT:
+            raise section.grid.error(
+                "these are far too small to be the probe's counts", section.header.number
+            )
+        if stated:
             return stated
-        typical = np.median(values) if len(values) else 0
         if typical >= _LEAST_COUNT:
             return "counts"
         if "a" in section.constants:

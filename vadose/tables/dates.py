@@ -9,7 +9,7 @@ import time
 import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
@@ -61,6 +61,12 @@ _SHAPE = re.compile(
     rf"\s*(?P<zone>{'|'.join(_ZONES_H)})?"
     r"(?:\s*(?P<sign>[+−-])(?P<zone_hour>00?)(?::?(?P<zone_minute>00))?(?: utc|\[[\w/]+\])?)?"
 )
+_CLOCK = r"\d\d?:\d\d(?::\d\d)?(?: ?[AaPp][Mm])?"
+_CLOCK_FIRST = re.compile(rf"({_CLOCK}),? +(\d\S*[-/. ].*\d)")
+_YEAR_LAST = re.compile(
+    rf"([A-Za-z ]+\d\d?) ({_CLOCK}(?: [A-Z]{{3,4}})?) (\d{{4}})"
+)  # as C and Unix print it
+_EXPONENT = re.compile(r"\d\.\d{9,}[eE]\+?(?:0?[49]|12)")  # fewer digits would have lost the seconds
 _NUMBER = re.compile(r"0{5,19}(?:[.,]0*)?")
 
 
@@ -90,7 +96,7 @@ class _Group:
 
 def is_date(cell: str) -> bool:
     """Whether the cell is spelt like a date. A bare number is not."""
-    found = _match(cell.strip().translate(_ZEROS)) if len(cell) <= _LONGEST else None
+    found = _match_cell(cell)
     return bool(found) and not cell.strip().isdecimal()
 
 
@@ -114,7 +120,7 @@ def parse_stamps(cells: Sequence[str], order: DateOrder | None) -> Stamps:
 
 def needs_order(cell: str) -> bool:
     """Whether the cell is a date such as 01/02/2024."""
-    found = _match(cell.strip().translate(_ZEROS)) if len(cell) <= _LONGEST else None
+    found = _match_cell(cell)
     return found is not None and _is_open(found)
 
 
@@ -173,7 +179,29 @@ def _year_first_is_unlikely(days: dict[DateOrder, set[int]], other: DateOrder, m
     return year_first > rival or (year_first == rival and "-" not in marks)
 
 
+def _usual(text: str) -> str:
+    """A rare spelling as a common one."""
+    if found := _CLOCK_FIRST.fullmatch(text):
+        return f"{found[2]} {found[1]}"
+    if found := _YEAR_LAST.fullmatch(text):
+        return f"{found[1]} {found[3]} {found[2]}"
+    return f"{float(text):.6f}" if _EXPONENT.fullmatch(text) else text
+
+
+def _match_cell(cell: str) -> re.Match[str] | None:
+    return _match(_usual(cell.strip()).translate(_ZEROS)) if len(cell) <= _LONGEST else None
+
+
 def _groups(cells: Sequence[str]) -> Iterator[_Group]:
+    for group in _by_shape(cells):
+        if _usual(group.texts[0]) == group.texts[0]:
+            yield group
+        else:
+            for part in _by_shape([_usual(text) for text in group.texts]):
+                yield replace(part, where=group.where[part.where])
+
+
+def _by_shape(cells: Sequence[str]) -> Iterator[_Group]:
     texts = list(map(str.strip, cells))
     if max(map(len, texts), default=0) > _LONGEST:
         texts = [text if len(text) <= _LONGEST else "" for text in texts]

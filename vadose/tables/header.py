@@ -88,9 +88,10 @@ def header_at(grid: Grid, index: int, keys: Set[str] = frozenset()) -> Header:
     stated = below[0].cells if below and (not toa5 or _is_units(below[0].cells[:2])) else []
     units = [_bare(unit) for unit in (stated + [""] * len(names))[: len(names)]]
     last = (below or [head[index]])[-1]
+    first_row = last.number + 1 + (0 if grid.tab else "".join(last.cells).count("\n"))
     sample = [(row.cells + [""] * len(names))[: len(names)] for row in head if row.number > last.number]
     return Header(
-        names, units, head[index].number, last.number + 1, head[:index], below, sample, _hits(names, keys)
+        names, units, head[index].number, first_row, head[:index], below, sample, _hits(names, keys)
     )
 
 

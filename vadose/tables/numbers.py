@@ -10,7 +10,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 MISSING_NUMBER = -9999.0
-_MISSING = {"", "nan", "-nan", "na", "n/a", "n.a.", "n.a", "<na>", "#n/a", "#n/a n/a", "#na", "#nv", "#n/d"}
+_MISSING = {
+    "",
+    "nan",
+    "-nan",
+    "+nan",
+    "na",
+    "n/a",
+    "n.a.",
+    "n.a",
+    "<na>",
+    "#n/a",
+    "#n/a n/a",
+    "#na",
+    "#nv",
+    "#n/d",
+}
 _MISSING |= {"null", "none", "nil", "nd", "n.d.", "nat", "missing", "no data", "\\n", "?", "."}
 _MISSING |= {"-", "--", "---", "–", "—", "−"}
 

@@ -198,7 +198,7 @@ def _separator(lines: list[str]) -> str:
     marks = [mark for mark in "\t;,|" if mark in text]
     best = max(marks, key=merit, default=",")
     # Spaces divide columns only where nothing else does, and never a lone date or a number such as 1 500.
-    divided = sum(best in line for line in sample) > len(sample) / 2 and any(
+    divided = sum(best in line for line in sample) >= len(sample) / 2 and any(
         best in re.sub(r"\d,\d", "", line) for line in sample
     )
     single = all(is_date(line) or is_number(line) for line in sample[1:])
