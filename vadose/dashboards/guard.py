@@ -58,8 +58,8 @@ def changes() -> str:
     settings = site().settings.dashboard
     if settings.password_env or settings.password_file:
         return "password"
-    # A name other than localhost means that a proxy passes others' requests on.
-    return "refused" if _on_network() or not _is_loopback(_host_name()) else "open"
+    proxied = not _is_loopback(_host_name())  # a proxy on this machine passes on others' requests
+    return "refused" if _on_network() or proxied else "open"
 
 
 def add_headers(response: Response) -> Response:
@@ -86,8 +86,8 @@ def _known_host() -> bool:
 
 
 def _cross_site() -> bool:
-    origin = request.headers.get("Origin")
-    if origin is not None and origin.lower().partition("://")[2] != request.host.lower():
+    origin = request.headers.get("Origin", request.referrer)
+    if origin is not None and origin.lower().partition("://")[2].partition("/")[0] != request.host.lower():
         return True
     return request.headers.get("Sec-Fetch-Site", "none") not in ("same-origin", "none")
 

@@ -153,7 +153,8 @@ def after_gap(times_ms: NDArray[np.int64]) -> NDArray[np.bool_]:
     waits = np.diff(times_ms)
     if len(waits) < 2:
         return np.zeros(len(times_ms), bool)
-    nearby = np.sort(sliding_window_view(np.pad(waits, 8), 17), axis=1)
+    size = min(17, len(waits))
+    nearby = np.sort(sliding_window_view(waits, size), axis=1)
     # The fourth longest: several outages may lie close, and one visit may give several readings at once.
-    usual = nearby[:, -min(4, len(waits) // 2 + 1)]
+    usual = np.pad(nearby[:, -min(4, size // 2 + 1)], (size // 2, (size - 1) // 2), "edge")
     return np.concatenate([[False], waits > 1.9 * np.maximum(usual, 1000)])

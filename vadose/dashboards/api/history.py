@@ -165,9 +165,8 @@ def _grid(
     )
 
     def cell_of(times: NDArray[np.int64]) -> NDArray[np.int64]:
-        return (
-            np.rint((times - times_ms[0]) / step_ms).astype(np.int64) // merge
-        )  # summer time shifts midnight
+        steps = np.rint((times - times_ms[0]) / step_ms)  # summer time shifts midnight
+        return np.asarray(steps // merge, np.int64)
 
     count = int(cell_of(times_ms)[-1]) + 1
     sums, counts = np.zeros((2, len(depths_m), count))

@@ -3,7 +3,7 @@
 import time
 from typing import Any
 
-from flask import Blueprint, Response
+from flask import Blueprint, Response, request
 
 from vadose import __version__
 from vadose.analysis.colours import RAIN, depth_colours
@@ -63,6 +63,7 @@ def about_site() -> dict[str, Any]:
         "simulated": settings.site.simulated,
         "version": __version__,
         "changes": changes(),
+        "most_upload_bytes": request.max_content_length,
         "seasons": period_names(settings.seasons) if settings.seasons else [],
         "sources": [
             {"name": source.name, "driver": source.driver, "files": isinstance(source, FileSource)}

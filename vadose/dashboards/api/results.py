@@ -2,11 +2,14 @@
 
 import time
 from collections.abc import Iterator, Sequence
+from datetime import date
 from typing import Any
 
 from flask import Blueprint, Response, current_app, jsonify, request, send_from_directory
 from werkzeug.exceptions import NotFound
 
+from vadose.analysis.profiles import Selection
+from vadose.analysis.readings import choose_channels
 from vadose.analysis.results import EXPORTS, freshness, is_rebuilding, load_results, start_rebuild
 from vadose.dashboards.context import asked_year, iso, site, store, told
 from vadose.dashboards.download import asked_format, file_name, send_sheet
@@ -39,7 +42,9 @@ def rebuilt() -> tuple[dict[str, Any], dict[str, Any]]:
 
 
 def of_station(rows: Sequence[dict[str, Any]] | None) -> list[dict[str, Any]]:
-    return [row for row in rows or () if request.args.get("station") in (None, "", row["station"])]
+    station = request.args.get("station") or None
+    choose_channels(store(), station=station)  # refuses an unknown one
+    return [row for row in rows or () if station in (None, row["station"])]
 
 
 @routes.get("/comparison")
@@ -47,6 +52,7 @@ def comparison() -> Response:
     results, state = rebuilt()
     found = results.get("comparison") or {}
     wanted = request.args.get("season") or None, asked_year()
+    Selection(season=wanted[0]).span(site().settings.seasons)  # refuses an unknown season
     statistics = of_station(found.get("statistics"))
     soils = [
         soil | {"pairs": _pairs(soil["pairs"], *wanted)}
@@ -70,6 +76,20 @@ def envelope() -> Response:
         columns = ("station", "depth_m", "days", "wet_kpa", "mean_kpa", "dry_kpa", "lower_bound")
         return send_sheet(Sheet(columns, ([row[name] for name in columns] for row in rows), "envelope"))
     return jsonify(state | {"envelope": rows, "diffusion": of_station(results.get("diffusion"))})
+
+
+@routes.get("/estimated")
+def estimated() -> Response:
+    results, state = rebuilt()
+    levels = of_station(results.get("estimated"))
+    if asked_format() != "json":
+        rows = (
+            (level["station"], level["depth_m"], date.fromisoformat(day), suction_kpa)
+            for level in levels
+            for day, suction_kpa in zip(level["day"], level["suction_kpa"], strict=True)
+        )
+        return send_sheet(Sheet(("station", "depth_m", "day", "estimated_suction_kpa"), rows, "estimated"))
+    return jsonify(state | {"estimated": levels})
 
 
 @routes.get("/exports")

@@ -107,7 +107,9 @@ function show() {
   const { view, chosen } = place();
   const stations = distinct(site.channels.map((channel) => channel.station));
   const read = site.channels.filter((channel) => channel.last);
-  const usual = (read.find((channel) => channel.quantity === "suction") ?? read[0])?.station ?? stations[0];
+  const soil = read.filter((channel) => channel.quantity === "suction" || channel.quantity === "water_content");
+  const likeliest = [soil.filter((channel) => channel.quantity === "suction"), soil, read, site.channels].find((some) => some.length) ?? [];
+  const usual = (likeliest.find((channel) => channel.station === site.name) ?? likeliest[0])?.station;
   const station = stations.includes(chosen.get("station")) ? chosen.get("station") : usual;
   const link = (id, name) => `#${id}${stations.length > 1 ? `?${new URLSearchParams({ station: name })}` : ""}`;
 

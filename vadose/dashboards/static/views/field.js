@@ -11,7 +11,8 @@ const option = (c) => [c.name, `${c.name}: ${QUANTITIES[c.quantity].toLowerCase(
 const when = () => labelled("Site time (empty means now)", el("input", { type: "datetime-local", name: "time" }));
 
 function open(root, page) {
-  const { site, channels } = page;
+  const { site } = page;
+  const channels = [...page.channels, ...site.channels.filter((channel) => channel.station !== page.station)];
   const password = el("input", { type: "password", autocomplete: "current-password" });
 
   /** `told` turns the answer into what the form then says. Typed text stays if it fails. */
@@ -39,7 +40,8 @@ function open(root, page) {
   function readingForm() {
     if (!channels.length) return card("Hand reading", el("p", {}, 'Add a source with driver = "manual" to site.toml first.'));
     const byHand = (channel) => site.sources.some((source) => source.name === channel.source && source.driver === "manual");
-    const ordered = [...channels].sort((a, b) => byHand(b) - byHand(a) || (b.quantity === "suction") - (a.quantity === "suction"));
+    const rank = (c) => 4 * (c.station === page.station) + 2 * byHand(c) + (c.quantity === "suction");
+    const ordered = [...channels].sort((a, b) => rank(b) - rank(a));
     const hint = el("p.quiet");
     const explain = (name) => {
       const { raw_unit, negative, quantity, scale, offset } = channels.find((channel) => channel.name === name);
@@ -59,8 +61,11 @@ function open(root, page) {
   function uploadForm() {
     const sources = site.sources.filter((source) => source.files).map((source) => [source.name, source.name]);
     if (!sources.length) return card("Upload an export", el("p", {}, "Add a source that reads files to site.toml first."));
+    // The server cuts off a larger file, and the browser could then say only that the connection failed.
+    const limit = `A file must be under ${site.most_upload_bytes >> 20} MiB. "vadose import" has no limit.`;
+    const onchange = ({ target }) => target.setCustomValidity(target.files[0]?.size > site.most_upload_bytes - 4096 ? limit : "");
     const fields = [
-      labelled("File", el("input", { type: "file", name: "file", required: true })),
+      labelled("File", el("input", { type: "file", name: "file", required: true, onchange })),
       labelled("Source", select([["", "Find by the file's layout"], ...sources], "", null, { name: "source" })),
       el("p.quiet", {}, "Uploading a file twice adds nothing twice."),
     ];

@@ -9,11 +9,30 @@ import { builtState } from "../rebuilt.js";
 const BRANCHES = { drying: "circle", wetting: "triangle-up-open" };
 const hovertemplate = "%{x:.3~f} kPa, %{y:.1f} %";
 
+const colourAt = (page, depth_m) =>
+  page.site.channels.find((channel) => channel.depth_m === depth_m && channel.quantity !== "rain")?.colour ?? INK;
+
+function estimatedFigure(page, levels) {
+  const groups = levels.map(({ depth_m, day, suction_kpa }) => {
+    const colour = colourAt(page, depth_m);
+    const marker = { color: colour, size: 7, symbol: "circle-open" };
+    const points = { mode: "markers", x: day, y: suction_kpa, marker, hovertemplate: "%{x}: about %{y:.0f} kPa" };
+    return { name: `${depth(depth_m)}, estimated`, colour, sign: "○", traces: [points] };
+  });
+  const scale = logScale(levels.flatMap((level) => level.suction_kpa));
+  return {
+    groups,
+    layout: { xaxis: axis("Day", { type: "date" }), yaxis: axis("Estimated suction (kPa)", scale) },
+    caption: "Not measured: read off the lab curve from water content, on days when the tensiometer had cavitated.",
+    data: ["estimated", { station: page.station }],
+  };
+}
+
 function soilFigure(page, soil, asked) {
   const { pairs } = soil;
   const drawn = pairs.suction_kpa.map((_, index) => index).filter((index) => pairs.suction_kpa[index] > 0);
   const groups = distinct(pairs.depth_m).sort((a, b) => a - b).map((depth_m) => {
-    const colour = page.site.channels.find((channel) => channel.depth_m === depth_m && channel.quantity !== "rain")?.colour ?? INK;
+    const colour = colourAt(page, depth_m);
     const own = drawn.filter((index) => pairs.depth_m[index] === depth_m);
     const column = (name) => own.map((index) => pairs[name][index]);
     const marker = { color: colour, size: 6, opacity: 0.75, symbol: column("branch").map((branch) => BRANCHES[branch] ?? "square") };
@@ -62,7 +81,9 @@ function open(root, page) {
   const year = select([["", "All years"]], "", (chosen) => page.set({ year: chosen }));
   const [state, soils, notes] = [1, 2, 3].map(() => el("div.stack"));
   const menus = el("div.row", {}, seasons.length > 1 && labelled("Season", season), labelled("Year", year));
-  fill(root, el("section.card", { "aria-label": "Period" }, menus, state), soils, notes);
+  const beyond = new Chart(page, "Estimated suction, beyond the tensiometer");
+  beyond.node.hidden = true;
+  fill(root, el("section.card", { "aria-label": "Period" }, menus, state), soils, beyond.node, notes);
   const parts = new Map();
 
   return async () => {
@@ -82,6 +103,9 @@ function open(root, page) {
       await chart.draw(soilFigure(page, soil, asked));
       refill(figures, rows.length > 0 && card("Field minus lab", statistics(rows)));
     }
+    const { estimated } = await get("estimated", { station: page.station });
+    beyond.node.hidden = !estimated.length;
+    if (estimated.length) await beyond.draw(estimatedFigure(page, estimated));
     const needs = "It takes suction and water content at the same depth, and a [[soils]] entry with its swcc file in site.toml.";
     const nothing = found.built && !found.soils.length;
     refill(notes, (nothing || found.notes.length > 0) && card(nothing ? "Nothing to compare yet" : "Notes", nothing && el("p", {}, needs), list(found.notes)));
