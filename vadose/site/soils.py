@@ -19,6 +19,21 @@ class SoilSettings(Section):
     dry_density_g_cm3: float | None = Field(None, gt=0.02, lt=3)
     specific_gravity: float | None = Field(None, gt=1, lt=6)
     shrinkage: str | None = None
+    # For `vadose ground`. A number goes before the lab sheet that could also give it.
+    cohesion_kpa: float | None = Field(None, ge=0, le=1e4)
+    friction_deg: float | None = Field(None, ge=0, le=65)
+    triaxial: str | None = None
+    phi_b_deg: float | None = Field(None, ge=0, le=65)
+    unsaturated_triaxial: str | None = None
+    kappa: float | None = Field(None, ge=0.1, le=10)
+    suction_limit_kpa: float | None = Field(None, ge=0)
+    unit_weight_kn_m3: float | None = Field(None, ge=5, le=35)
+    bulk_density_g_cm3: float | None = Field(None, ge=0.5, le=3.5)
+    phase: str | None = None
+    void_ratio_points: tuple[tuple[float, float], ...] = ()  # suction in kPa, void ratio
+    void_ratio_curve: str | None = None
+    vertical_share: float | None = Field(None, ge=0, le=1)
+    active_depth_m: float | None = Field(None, gt=0, le=30)
 
     @model_validator(mode="after")
     def _has_thickness(self) -> Self:
@@ -29,7 +44,8 @@ class SoilSettings(Section):
     @property
     def files(self) -> list[str]:
         """The lab files, relative to the site's folder."""
-        return [name for name in (self.swcc, self.shrinkage) if name]
+        sheets = self.triaxial, self.unsaturated_triaxial, self.phase, self.void_ratio_curve
+        return [name for name in dict.fromkeys((self.swcc, self.shrinkage, *sheets)) if name]
 
 
 def soil_at(soils: Iterable[SoilSettings], station: str, depth_m: float) -> SoilSettings | None:
