@@ -9,7 +9,7 @@ import numpy as np
 
 from vadose import __version__
 from vadose.analysis.coverage import channel_coverage
-from vadose.analysis.findings import Findings
+from vadose.analysis.findings import Findings, labelled
 from vadose.analysis.profiles import ProfileRow
 from vadose.analysis.readings import readings_sheet
 from vadose.analysis.seasonal import diffusion_table, envelope_table
@@ -31,10 +31,10 @@ def write_export(study: Study, path: Path, *, readings: bool = True) -> None:
         write_workbook(export_sheets(study, readings=readings), path)
     elif suffix in (".csv", ".json"):
         everything = readings_sheet(study.store, study.site.zone, study.channels, *study.span_ms)
-        write_sheet(everything if readings else _daily(study), path)
+        write_sheet(labelled(everything if readings else _daily(study), study.simulated), path)
     elif not suffix or path.is_dir():
         for sheet in export_sheets(study, readings=readings):
-            write_sheet(sheet, path / f"{sheet.name.replace(' ', '-')}.csv")
+            write_sheet(labelled(sheet, study.simulated), path / f"{sheet.name.replace(' ', '-')}.csv")
     else:
         raise InputError(f"{path} must end in .xlsx, .csv or .json, or be a folder")
 

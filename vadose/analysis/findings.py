@@ -21,6 +21,13 @@ class Findings(Generic[Row]):
         return Sheet(self.columns, self.rows, self.name)
 
 
+def labelled(sheet: Sheet, simulated: bool) -> Sheet:
+    """A file of simulated figures says so in every row, wherever it is taken."""
+    if not simulated:
+        return sheet
+    return Sheet((*sheet.columns, "data"), ((*row, "simulated data") for row in sheet.rows), sheet.name)
+
+
 class _Stationed(Protocol):
     @property
     def station(self) -> str: ...

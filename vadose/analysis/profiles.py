@@ -158,7 +158,7 @@ def _periods(levels: Sequence[Level], seasons: Mapping[str, str], selection: Sel
     ends = [
         int(d[i]) for level in levels for d in (level.day, level.cavitated_day) if len(d) for i in (0, -1)
     ]
-    if not ends:
+    if not ends or (first is not None and first > max(ends)) or (last is not None and last < min(ends)):
         return []
     if selection.by == "range":
         return periods(

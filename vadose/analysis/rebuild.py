@@ -18,6 +18,7 @@ from vadose.analysis.comparison.pairs import BRANCHES
 from vadose.analysis.comparison.statistics import SoilComparison, seasons_of
 from vadose.analysis.daily import Floats
 from vadose.analysis.export import write_export
+from vadose.analysis.findings import labelled
 from vadose.analysis.results import (
     EXPORTS,
     RESULTS_FILE,
@@ -137,8 +138,10 @@ PARTS: dict[str, Callable[[Study], object]] = {  # the keys of results.json
     "diffusion": _diffusion,
 }
 FILES: dict[str, Callable[[Study, Path], None]] = {
-    "profiles.csv": lambda study, path: write_sheet(study.profiles.sheet(), path),
-    "comparison.csv": lambda study, path: write_sheet(study.comparison.table().sheet(), path),
+    "profiles.csv": lambda study, path: write_sheet(labelled(study.profiles.sheet(), study.simulated), path),
+    "comparison.csv": lambda study, path: write_sheet(
+        labelled(study.comparison.table().sheet(), study.simulated), path
+    ),
     "profiles.png": _profile_picture,
     "comparison.png": _comparison_picture,
     "summary.xlsx": lambda study, path: write_export(study, path, readings=False),

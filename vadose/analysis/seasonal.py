@@ -47,6 +47,7 @@ class SeasonalChange:
     notes: list[str]
 
 
+_NO_SUCTION = "There are no good readings of suction."
 MITCHELL_PARAMETERS = ("equilibrium_kpa", "amplitude_log10", "diffusivity_m2_year", "active_depth_m")
 
 
@@ -57,7 +58,8 @@ def seasonal_changes(levels: Sequence[Level]) -> list[SeasonalChange]:
 
 def envelope_table(changes: Sequence[SeasonalChange]) -> Findings[EnvelopeRow]:
     rows = [row for change in changes for row in change.envelope]
-    return Findings("envelope", EnvelopeRow._fields, rows, [note for c in changes for note in c.notes])
+    notes = [note for change in changes for note in change.notes]
+    return Findings("envelope", EnvelopeRow._fields, rows, notes if changes else [_NO_SUCTION])
 
 
 def diffusion_table(changes: Sequence[SeasonalChange]) -> Findings[ChangeRow]:
@@ -71,7 +73,7 @@ def diffusion_table(changes: Sequence[SeasonalChange]) -> Findings[ChangeRow]:
         rows += [ChangeRow(station, "mitchell", name, *getattr(fit, name)) for name in MITCHELL_PARAMETERS]
         rows.append(ChangeRow(station, "mitchell", "r2", fit.r2, None, None))
         notes += [f"{station}, Mitchell's solution: {warning}." for warning in fit.warnings]
-    return Findings("diffusion", ChangeRow._fields, rows, notes)
+    return Findings("diffusion", ChangeRow._fields, rows, notes if changes else [_NO_SUCTION])
 
 
 def _station_change(station: str, levels: list[Level]) -> SeasonalChange:

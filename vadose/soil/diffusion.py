@@ -84,7 +84,7 @@ def fit_diffusion(records: Sequence[Record]) -> Diffusion:
     if decay * (depths[-1] - depths[0]) < 0.25 or active_m > 2 * depths[-1]:
         raise InputError(
             f"the record is too shallow: the yearly wave fades too little between {depths[0]:g} and "
-            f"{depths[-1]:g} m to show where it ends"
+            f"{depths[-1]:g} m (by {1 - math.exp(-decay * np.ptp(depths)):.0%}) to show where it ends"
         )
     # Errors persist for weeks and are shared between depths, so whole stretches of time are left out in turn.
     others = np.array([_solve(depths, sums.sum(0) - block)[0] for block in sums])

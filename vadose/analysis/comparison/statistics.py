@@ -109,6 +109,11 @@ class SoilComparison:
             found.append(
                 f"the lab curve is extrapolated beyond its {points.min():.4g} to {points.max():.4g} kPa"
             )
+        if beyond := int((self.water_pct < self.lab.water_pct(points.max(), self.basis)).sum()):
+            share = beyond / len(self.water_pct)
+            found.append(
+                f"{share:.0%} of the pairs are drier than any lab point, so their log suction is extrapolated"
+            )
         if self.basis != "volumetric":
             found.append(f"the field's water content, and so the bias and RMSE, are {self.basis}")
         return [f"{self.title}: {note}." for note in found]
@@ -213,7 +218,10 @@ def _statistics(case: Case, seasons: Mapping[str, str], zone: tzinfo) -> Iterato
     years: dict[int | None, np.ndarray] = {None: everything}
     if pairs.time_s is not None:
         spans, index = seasons_of(pairs.time_s, seasons, zone)
-        names |= {span.name: np.array([each.name == span.name for each in spans])[index] for span in spans}
+        names |= {
+            span.name: np.array([each.name == span.name for each in spans])[index]
+            for span in sorted(spans, key=lambda span: seasons.get(span.name, ""))
+        }
         years |= {span.year: np.array([each.year == span.year for each in spans])[index] for span in spans}
     ways = {name: pairs.branch == code if code else everything for code, name in BRANCHES.items()}
     points = case.lab.points.suction_kpa

@@ -1,6 +1,7 @@
 """What a report is made of. All text is plain, and each renderer escapes it."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
@@ -28,7 +29,7 @@ class Notes:
 class Table:
     caption: str
     columns: Sequence[str]
-    rows: Sequence[Sequence[Cell]]  # a float is shown to four figures; `fixed` gives a set number of places
+    rows: Sequence[Sequence[Cell]]  # `fixed` gives a number a set count of places
 
     @property
     def texts(self) -> list[list[str]]:
@@ -78,7 +79,10 @@ def numbered(sections: Iterable[Section]) -> list[Section]:
                 tables += 1
                 cut = f" The first {MOST_ROWS} of {len(block.rows)} rows are shown; the exported workbook has them all."
                 caption = f"Table {tables}. {block.caption}" + cut * (len(block.rows) > MOST_ROWS)
-                yield Table(caption, block.columns, block.rows)
+                used = [i for i, column in enumerate(zip(*block.texts, strict=True)) if any(column)]
+                yield Table(
+                    caption, [block.columns[i] for i in used], [[row[i] for i in used] for row in block.rows]
+                )
             elif isinstance(block, Picture):
                 pictures += 1
                 yield Picture(f"Figure {pictures}. {block.caption}", block.figure)
@@ -98,9 +102,9 @@ def numbered(sections: Iterable[Section]) -> list[Section]:
 
 def _shown(cell: Cell) -> str:
     if isinstance(cell, float):
-        return "" if not math.isfinite(cell) else f"{cell:,.0f}" if abs(cell) >= 1000 else f"{cell:z.4g}"
+        return str(round(cell, 4)) if math.isfinite(cell) else ""
     return "" if cell is None else str(cell)
 
 
 def _is_number(text: str) -> bool:
-    return not text.lstrip("≥ -").strip("0123456789.,% ")
+    return bool(re.fullmatch(r"((≥ )?-?[\d.,]+|not clear)?", text))

@@ -9,12 +9,14 @@ from vadose import __version__
 from vadose.analysis.report import field, method, record
 from vadose.analysis.report.blocks import Document, Section, numbered
 from vadose.analysis.report.lab import estimate_section, lab_section
+from vadose.analysis.report.summary import summary_section
 from vadose.analysis.study import Study
 from vadose.errors import InputError
 from vadose.site.days import day_date
 from vadose.tables.write import _replacing
 
 SECTIONS: list[Callable[[Study], Section]] = [
+    summary_section,
     record.site_section,
     record.instrument_section,
     record.coverage_section,

@@ -71,7 +71,7 @@ def change_section(study: Study) -> Section:
             ),
             Table(
                 f"The range of suction (kPa) at {change.station}.",
-                ("Depth (m)", "Days", "Lowest", "Wet (5 %)", "Mean", "Dry (95 %)", "Highest"),
+                ("Depth (m)", "Days", "Lowest", "Wet (5\u00a0%)", "Mean", "Dry (95\u00a0%)", "Highest"),
                 envelope,
             ),
             Table(
@@ -155,10 +155,10 @@ def _profile_table(caption: str, rows: Sequence[ProfileRow]) -> Table:
         "Days",
         "Coverage (%)",
         "Lowest",
-        "5 %",
+        "5\u00a0%",
         "Median",
         "Mean",
-        "95 %",
+        "95\u00a0%",
         "Highest",
     )
     return Table(caption, columns, cells)

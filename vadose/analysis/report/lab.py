@@ -9,7 +9,7 @@ from vadose.analysis.comparison.statistics import SoilComparison, Statistic, lab
 from vadose.analysis.figures.comparison import comparison_figure, pairs_figure
 from vadose.analysis.figures.series import estimate_figure
 from vadose.analysis.findings import by_station
-from vadose.analysis.report.blocks import Block, Notes, Picture, Section, Table, fixed
+from vadose.analysis.report.blocks import Block, Notes, Picture, Section, Table, Text, fixed
 from vadose.analysis.study import Study
 from vadose.site.days import local_time
 from vadose.tables.sheet import Cell
@@ -18,6 +18,10 @@ _ERRORS = ("Pairs", "Bias in θ (%)", "RMSE in θ (%)", "Bias in log₁₀ sucti
 
 
 def lab_section(study: Study) -> Section:
+    if not any(soil.swcc for soil in study.site.settings.soils):
+        return Section(
+            "Field against lab", [Text("The site's settings name no lab curve, so nothing is compared.")]
+        )
     comparison, blocks = study.comparison, list[Block]()
     parts = [(), *[("season",)] * bool(study.seasons), ("branch",)]
     rows = sorted(

@@ -1,6 +1,7 @@
 """The report as an A4 PDF."""
 
 import io
+import re
 from collections.abc import Iterator
 from functools import cache
 from html import escape
@@ -22,7 +23,7 @@ from vadose.analysis.report.blocks import Block, Document, Notes, Picture, Table
 _MARGIN = 54.0  # points
 _WIDTH = A4[0] - 2 * _MARGIN - 12
 _TALLEST = A4[1] - 2 * _MARGIN - 120
-_PAD = 3.5
+_PAD = 4.5
 _PLAIN, _BOLD = "DejaVuSans", "DejaVuSans-Bold"  # Matplotlib brings them, and they have θ and ≥
 _BODY = ParagraphStyle("body", fontName=_PLAIN, fontSize=9, leading=13, spaceAfter=6)
 _TITLE = ParagraphStyle("title", _BODY, fontName=_BOLD, fontSize=17, leading=22)
@@ -120,9 +121,9 @@ def _widths(table: Table) -> list[float]:
     for name, cells, numeric in zip(
         table.columns, zip(*table.texts, strict=True), table.numeric, strict=True
     ):
-        words = cells if numeric else " ".join(cells).split()
+        words = cells if numeric else " ".join(cells).split(" ")
         least.append(
-            min(max(*(width(word, _BOLD) for word in name.split()), *map(width, words), 0), _WIDTH / 4)
+            min(max(*(width(word, _BOLD) for word in name.split(" ")), *map(width, words), 0), _WIDTH / 4)
         )
         most.append(max(least[-1], width(name, _BOLD) * 0.6, *map(width, cells)) + 4)
     share = min(max((_WIDTH - sum(least)) / (sum(most) - sum(least)), 0), 1)
@@ -131,7 +132,9 @@ def _widths(table: Table) -> list[float]:
 
 
 def _text(text: str, style: ParagraphStyle) -> platypus.Paragraph:
-    return platypus.Paragraph("".join(_runs(" ".join(text[:1500].split()) + "…" * (len(text) > 1500))), style)
+    return platypus.Paragraph(
+        "".join(_runs(re.sub(r"[\x00-\x20]+", " ", text[:1500]) + "…" * (len(text) > 1500))), style
+    )
 
 
 def _runs(text: str) -> Iterator[str]:

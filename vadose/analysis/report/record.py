@@ -49,14 +49,16 @@ def instrument_section(study: Study) -> Section:
                 curve.name, *constants, covered, _during(study, curve.start_s, curve.stop_s) or "always"
             ] = None
     rows = [
-        (*kind[:4], ", ".join(f"{depth:g}" for depth in depths if depth is not None), kind[4])
+        (*kind[:4], ", ".join(f"{depth:g}" for depth in dict.fromkeys(depths) if depth is not None), kind[4])
         for kind, depths in alike.items()
     ]
     return Section(
         "Instruments and calibration",
         [
             Table(
-                "Instruments.", ("Station", "Quantity", "Source", "Sensor", "Depths (m)", "Raw reading"), rows
+                "Instruments.",
+                ("Station", "Quantity", "Source (driver)", "Sensor", "Depths (m)", "Raw reading"),
+                rows,
             ),
             Table(
                 "Calibrations of scaled frequency, SF = A·θ^B + C, with θ in percent.",

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from datetime import date
 from enum import StrEnum
@@ -12,13 +12,19 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from vadose.cli.options import (
+    Format,
+    emit,
     record_of,
     say,
     site_at,
 )
 
 if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
     from vadose.analysis.study import Study
+    from vadose.site.settings import Site
+    from vadose.tables.sheet import Sheet
 
 
 class By(StrEnum):
@@ -38,6 +44,25 @@ def typed_day(text: str | None) -> date | None:
         return date.fromisoformat(text.strip()) if text else None
     except ValueError:
         raise typer.BadParameter(f"{text!r} is not a day such as 2024-06-01") from None
+
+
+def answer(
+    sheet: Sheet,
+    place: Site | None,
+    form: Format,
+    outputs: list[Path] | None,
+    figure: Callable[[], Figure] | None,
+) -> None:
+    """As `emit`, but the screen is spared columns that are empty, and a file of simulated figures says so."""
+    from vadose.analysis.findings import labelled
+    from vadose.tables.sheet import Sheet
+
+    if outputs:
+        sheet = labelled(sheet, bool(place and place.settings.site.simulated))
+    elif form == Format.table and isinstance(rows := sheet.rows, list) and rows:
+        used = [i for i in range(len(sheet.columns)) if any(row[i] is not None for row in rows)]
+        sheet = Sheet([sheet.columns[i] for i in used], [[row[i] for i in used] for row in rows])
+    emit(sheet, form, outputs, figure)
 
 
 def tell(notes: Iterable[str]) -> None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from vadose.cli.analysis.common import AllOption, study_of, tell
+from vadose.cli.analysis.common import AllOption, answer, study_of, tell
 from vadose.cli.options import (
     Format,
     FormatOption,
@@ -18,7 +18,6 @@ from vadose.cli.options import (
     SiteOption,
     StationOption,
     ToOption,
-    emit,
     site_at,
 )
 
@@ -89,7 +88,7 @@ def compare(
             "--from, --to, --station and --all choose from a site's record, not from --pairs"
         )
 
-    def answer(
+    def tabulate(
         cases: Callable[[list[str]], Iterable[Case]],
         seasons: dict[str, str],
         zone: tzinfo,
@@ -113,14 +112,14 @@ def compare(
             sheet = Sheet(statistics.PAIR_COLUMNS, statistics.pair_rows(cases([]), zone), "pairs")
         else:
             sheet = comparison.curves_sheet() if show == Show.curves else table.sheet()
-        emit(sheet, form, output, figure)
+        answer(sheet, study.site if study else None, form, output, figure)
         tell(comparison.notes)
 
     if pairs and swcc:
         source = LabSource(swcc, model or "fx", dry_density, gs, shrinkage)
         place = site_at(site) if site or "season" in parts else None  # only for its seasons
         zone, seasons = (place.zone, place.settings.seasons) if place else (UTC, {})
-        answer(lambda notes: file_cases(pairs, source, sample, zone, notes), seasons, zone)
+        tabulate(lambda notes: file_cases(pairs, source, sample, zone, notes), seasons, zone)
     else:
         with study_of(site, station, first, last, flagged_too) as study:
-            answer(study.cases, study.seasons, study.site.zone, study)
+            tabulate(study.cases, study.seasons, study.site.zone, study)

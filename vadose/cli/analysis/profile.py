@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from vadose.cli.analysis.common import AllOption, By, PooledOption, tell, typed_day
+from vadose.cli.analysis.common import AllOption, By, PooledOption, answer, tell, typed_day
 from vadose.cli.options import (
     Format,
     FormatOption,
@@ -16,7 +16,6 @@ from vadose.cli.options import (
     SiteOption,
     StationOption,
     ToOption,
-    emit,
     record_of,
     say,
     site_at,
@@ -104,7 +103,8 @@ def profile(
         return profile_figure(own, seasons, (), simulated)
 
     table = [(*row, *[name] * from_influxdb) for name, profiles in found.items() for row in profiles.rows]
-    emit(Sheet((*ProfileRow._fields, *["site"] * from_influxdb), table, "profiles"), form, output, figure)
+    sheet = Sheet((*ProfileRow._fields, *["site"] * from_influxdb), table, "profiles")
+    answer(sheet, place, form, output, figure)
     tell(f"{name}: " * (len(found) > 1) + line for name, each in found.items() for line in each.cautions)
     if not table:
         say(f"No {'' if flagged_too else 'good '}suction or water content was found: see `vadose readings`.")

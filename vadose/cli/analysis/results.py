@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from vadose.cli.analysis.common import AllOption, By, PooledOption, study_of, tell
+from vadose.cli.analysis.common import AllOption, By, PooledOption, answer, study_of, tell
 from vadose.cli.options import (
     Format,
     FormatOption,
@@ -18,7 +18,6 @@ from vadose.cli.options import (
     SiteOption,
     StationOption,
     ToOption,
-    emit,
     say,
 )
 
@@ -83,8 +82,12 @@ def analyse(
             Topic.estimate: lambda: study.estimates.table(),
         }
         found = tables[topic]()
-        emit(
-            found.sheet(), form, output, None if topic in (Topic.flow, Topic.storage, Topic.delay) else figure
+        answer(
+            found.sheet(),
+            study.site,
+            form,
+            output,
+            None if topic in (Topic.flow, Topic.storage, Topic.delay) else figure,
         )
         tell(found.notes)
 

@@ -1,0 +1,76 @@
+import subprocess
+
+import pytest
+from playwright.sync_api import sync_playwright
+
+from tests.support.analysis import SEASONS_TOML, SOIL_TOML, paired_site, solling
+from tests.support.record import START_S, suction
+from tests.support.servers import program
+from vadose.analysis.report.blocks import Picture
+from vadose.analysis.report.document import build_report, write_report
+from vadose.analysis.study import Study
+from vadose.ingest.hand import add_note
+
+TEXT = "<b>A</b> & $x^2$ θ"
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    """A report of a site whose names hold markup, and whose deeper tensiometer cavitates."""
+    folder = tmp_path_factory.mktemp("report")
+    deep = suction("deep", 2, 'sensor = "tensiometer"')
+    site = f"simulated = true\naltitude_m = 2300\n{SEASONS_TOML.replace('bega', repr(TEXT))}"
+    record = paired_site(folder, site, SOIL_TOML.replace("clay", TEXT), [deep])
+    record.add("deep", [60, 70, 76, 77], 86400)
+    with record.open() as store:
+        with store.transaction():
+            add_note(store, f"{TEXT} ጀሞ " + "long " * 2000, START_S)
+        for name in ("report.html", "report.pdf"):
+            write_report(Study(record.site, store), folder / name)
+    return folder
+
+
+def check(text):
+    for expected in (
+        "simulated data",
+        f"{TEXT} 2023",
+        "≥ 65.0",
+        "cavitation 2",
+        "-2.00",
+        "2 of 9",
+        "vadose 0.",
+    ):
+        assert expected in " ".join(text.split())
+
+
+def test_html_stands_alone_and_fits_a_phone(folder):
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=program("chromium")).new_page()
+        page.set_viewport_size({"width": 380, "height": 800})
+        events = []
+        page.on("console", lambda message: events.append(message.text))
+        page.on("request", lambda request: events.append(request.url))
+        page.goto((folder / "report.html").as_uri())
+        check(page.inner_text("body"))
+        assert page.locator("b, script").count() == 0
+        assert page.evaluate("[...document.images].map(image => image.naturalWidth > 0)") == [True] * 5
+        assert page.evaluate("document.documentElement.scrollWidth") <= 380
+        assert [event for event in events if not event.startswith("data:")] == [page.url]
+
+
+def test_pdf(folder):
+    command = [program("pdftotext"), "-layout", "-enc", "UTF-8", folder / "report.pdf", "-"]
+    check(subprocess.run(command, capture_output=True, check=True, encoding="utf-8").stdout)
+
+
+def test_sollings_figures_have_depth_downwards_and_keep_the_gaps(tmp_path, data):
+    record = solling(tmp_path, data)
+    with record.open() as store:
+        sections = build_report(Study(record.site, store)).sections
+    series, profiles, _ = (
+        block.figure for each in sections for block in each.blocks if isinstance(block, Picture)
+    )
+    assert profiles.axes[0].yaxis_inverted() and len(profiles.axes[0].collections) == 2
+    line = series.axes[0].lines[0].get_ydata()
+    assert (line == line).sum() == 3460 < len(line)
+    assert "-3.1 kPa (at 1 m) to 80.9 kPa (at 0.4 m)" in sections[0].blocks[0].text
