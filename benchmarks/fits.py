@@ -10,7 +10,6 @@ import warnings
 from collections import defaultdict
 
 import numpy as np
-import psutil
 
 from benchmarks.common import SHARED, Row
 
@@ -49,12 +48,15 @@ def _fit_with_unsatfit():
 
 def _child(*arguments):
     """The rows that a child process prints, and the processor seconds that it took."""
-    before = sum(psutil.Process().cpu_times()[2:4])
+    before, start = sum(os.times()[2:4]), time.perf_counter()
     one_core = os.environ | {"OPENBLAS_NUM_THREADS": "1", "OMP_NUM_THREADS": "1"}
     done = subprocess.run(
         [sys.executable, "-m", *arguments], capture_output=True, text=True, check=True, env=one_core
     )
-    return list(csv.DictReader(io.StringIO(done.stdout))), sum(psutil.Process().cpu_times()[2:4]) - before
+    seconds = (
+        sum(os.times()[2:4]) - before or time.perf_counter() - start
+    )  # Windows keeps no time for children
+    return list(csv.DictReader(io.StringIO(done.stdout))), seconds
 
 
 def _misses(rows, best):

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from datetime import datetime
 from enum import StrEnum
 from importlib import import_module
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -35,21 +36,23 @@ Models = Annotated[
 Fix = Annotated[
     list[str] | None, _option("--fix", kind="NAME=VALUE,...", text="Hold parameters, as in theta_r=0.")
 ]
-SuctionColumn = Annotated[
-    str | None, _option(kind="COLUMN", text="The column of suction, if its name is unusual.")
-]
-SuctionUnit = Annotated[
-    str | None, _option(kind="UNIT", text="kPa, hPa, mbar, cbar, bar, MPa, psi, cm, m or pF.")
-]
-WaterColumn = Annotated[
-    str | None, _option(kind="COLUMN", text="The column of water, if its name is unusual.")
-]
-WaterUnit = Annotated[str | None, _option(kind="UNIT", text="percent or fraction.")]
-OwnBasis = Annotated[Basis | None, typer.Option(help="What the file's water column holds.")]
-To = Annotated[Basis | None, typer.Option(help="Convert the points to this basis first.")]
-Density = Annotated[float | None, _option(kind="G/CM3", text="For a soil that keeps its volume.")]
 Gravity = Annotated[float | None, _option("--gs", "--specific-gravity", kind="NUMBER", text="Of the solids.")]
-Caliper = Annotated[Path | None, _option(kind="FILE", text="Caliper readings, for a soil that shrinks.")]
+
+# The options that say how to read a file of points; their names are those of Layout and Source.
+_READING: dict[str, object] = {
+    "by": By,
+    "suction_column": Annotated[str | None, _option(kind="COLUMN", text="If its name is unusual.")],
+    "suction_unit": Annotated[str | None, _option(kind="UNIT", text="kPa, hPa, bar, MPa, psi, cm, m or pF.")],
+    "water_column": Annotated[str | None, _option(kind="COLUMN", text="If its name is unusual.")],
+    "water_unit": Annotated[str | None, _option(kind="UNIT", text="percent or fraction.")],
+    "basis": Annotated[Basis | None, typer.Option(help="What the file's water column holds.")],
+    "to": Annotated[Basis | None, typer.Option(help="Convert the points to this basis first.")],
+    "dry_density": Annotated[float | None, _option(kind="G/CM3", text="For a soil that keeps its volume.")],
+    "specific_gravity": Gravity,
+    "shrinkage": Annotated[
+        Path | None, _option(kind="FILE", text="Caliper readings, for a soil that shrinks.")
+    ],
+}
 
 swcc = typer.Typer(help="Fit soil-water characteristic curves and shrinkage curves.", no_args_is_help=True)
 
@@ -57,6 +60,23 @@ swcc = typer.Typer(help="Fit soil-water characteristic curves and shrinkage curv
 def register(app: typer.Typer) -> None:
     app.command()(calibrate)
     app.add_typer(swcc, name="swcc")
+
+
+def _reads_points(*, without: tuple[str, ...] = ()) -> Callable[[Any], object]:
+    """Register a swcc command, with the options of `_READING` in place of its `**reading`."""
+
+    def add(command: Any) -> object:
+        shared = {name: kind for name, kind in _READING.items() if name not in without}
+        *own, _ = signature(command).parameters.values()
+        added = [
+            Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=kind)
+            for name, kind in shared.items()
+        ]
+        command.__signature__ = Signature([*own, *added])
+        command.__annotations__ |= shared
+        return swcc.command()(command)
+
+    return add
 
 
 def _drawn(module: str, name: str, result: object) -> Callable[[], Any]:
@@ -84,95 +104,67 @@ def _fixed(texts: list[str] | None) -> dict[str, float]:
     return {name.strip(): _number(value, "--fix") for name, _, value in pairs}
 
 
-def _study(options: dict[str, Any], default_model: str | None) -> "Study":
-    """Read, and fit unless `default_model` is None, by the options that the swcc commands share."""
+def _read(file: Path, reading: dict[str, Any]) -> "Study":
     from dataclasses import fields
 
-    from vadose.analysis.curves.fits import Source, choose_models, fit_study, read_study
+    from vadose.analysis.curves.fits import Source, read_study
     from vadose.analysis.curves.points import Layout
-    from vadose.errors import InputError
-    from vadose.soil.retention.fit import check_fixed
 
-    fixed = _fixed(options.get("fix"))
-    try:
-        models = choose_models(options.get("model") or default_model)
-        check_fixed(models, fixed)
-    except InputError as error:
-        raise typer.BadParameter(str(error)) from None
-    layout = Layout(**{field.name: options.get(field.name) for field in fields(Layout)})
-    others = {
-        field.name: options.get(field.name)
-        for field in fields(Source)
-        if field.name not in ("path", "layout")
-    }
-    study = read_study(Source(options["file"], layout=layout, **others))
+    layout = Layout(**{field.name: reading.pop(field.name) for field in fields(Layout)})
+    study = read_study(Source(file, layout=layout, **reading))
     for note in study.notes:
         say(f"note: {note}")
-    if default_model is None:
-        return study
-    study = fit_study(study, models, fixed)
-    if not study.by and not any(group.curves for group in study.groups):
-        raise InputError(f"{options['file']}: {study.groups[0].reasons}")
     return study
 
 
-@swcc.command()
+def _fitted(file: Path, names: list[str], fix: list[str] | None, reading: dict[str, Any]) -> "Study":
+    from vadose.analysis.curves.fits import choose_models, fit_study
+    from vadose.errors import InputError
+    from vadose.soil.retention.fit import check_fixed
+
+    fixed = _fixed(fix)
+    try:
+        models = choose_models(names)
+        check_fixed(models, fixed)
+    except InputError as error:
+        raise typer.BadParameter(str(error)) from None
+    study = fit_study(_read(file, reading), models, fixed)
+    if not study.by and not any(group.curves for group in study.groups):
+        raise InputError(f"{file}: {study.groups[0].reasons}")
+    return study
+
+
+@_reads_points()
 def fit(
     file: File,
     model: Models = None,
-    by: By = None,
     fix: Fix = None,
-    suction_column: SuctionColumn = None,
-    suction_unit: SuctionUnit = None,
-    water_column: WaterColumn = None,
-    water_unit: WaterUnit = None,
-    basis: OwnBasis = None,
-    to: To = None,
-    dry_density: Density = None,
-    specific_gravity: Gravity = None,
-    shrinkage: Caliper = None,
     form: FormatOption = Format.table,
     output: OutputOption = None,
+    **reading: Any,
 ) -> None:
     """Fit retention models to points or a pressure-plate sheet, and rank them. The default is all models."""
-    study = _study(locals(), "all")
     from vadose.analysis.curves.fits import brief_sheet, fit_sheet
 
-    on_screen = form is Format.table and not output
-    emit(
-        (brief_sheet if on_screen else fit_sheet)(study),
-        form,
-        output,
-        _drawn("retention", "fit_figure", study),
-    )
+    study = _fitted(file, model or ["all"], fix, reading)
+    table = brief_sheet if form is Format.table and not output else fit_sheet
+    emit(table(study), form, output, _drawn("retention", "fit_figure", study))
 
 
-@swcc.command()
+@_reads_points()
 def points(
-    file: File,
-    by: By = None,
-    suction_column: SuctionColumn = None,
-    suction_unit: SuctionUnit = None,
-    water_column: WaterColumn = None,
-    water_unit: WaterUnit = None,
-    basis: OwnBasis = None,
-    to: To = None,
-    dry_density: Density = None,
-    specific_gravity: Gravity = None,
-    shrinkage: Caliper = None,
-    form: FormatOption = Format.table,
-    output: OutputOption = None,
+    file: File, form: FormatOption = Format.table, output: OutputOption = None, **reading: Any
 ) -> None:
     """Reduce a pressure-plate sheet to the mean water content at each suction."""
-    study = _study(locals(), None)
     from vadose.analysis.curves.fits import point_sheet
 
+    study = _read(file, reading)
     for warning in study.groups[0].points.warnings:
         say(f"warning: {warning}")
     emit(point_sheet(study), form, output, _drawn("retention", "fit_figure", study))
 
 
-@swcc.command()
+@_reads_points()
 def curve(
     file: File,
     suction: Annotated[
@@ -182,28 +174,19 @@ def curve(
         list[str] | None, _option(kind="VALUE,...", text="Give the suction at these, in the file's unit.")
     ] = None,
     model: Models = None,
-    by: By = None,
     fix: Fix = None,
-    suction_column: SuctionColumn = None,
-    suction_unit: SuctionUnit = None,
-    water_column: WaterColumn = None,
-    water_unit: WaterUnit = None,
-    basis: OwnBasis = None,
-    to: To = None,
-    dry_density: Density = None,
-    specific_gravity: Gravity = None,
-    shrinkage: Caliper = None,
     form: FormatOption = Format.table,
     output: OutputOption = None,
+    **reading: Any,
 ) -> None:
     """Values along a fitted curve, its inverse, band and relative conductivity. The default model is fx."""
+    from vadose.analysis.curves.values import curve_sheet
+
     suctions = [_number(text, "--suction") for text in _parts(suction)]
     waters = [_number(text, "--water") for text in _parts(water)]
     if min(suctions, default=0) < 0:
         raise typer.BadParameter("suction is positive", param_hint="--suction")
-    study = _study(locals(), "fx")
-    from vadose.analysis.curves.values import curve_sheet
-
+    study = _fitted(file, model or ["fx"], fix, reading)
     for group in study.groups:
         if warnings := "; ".join(group.best.warnings) if group.best else group.reasons:
             say(f"warning: {group.points.label + ': ' if group.points.label else ''}{warnings}")
@@ -231,30 +214,26 @@ def shrinkage_curve(
     emit(shrinkage_sheet(result), form, output, _drawn("retention", "shrinkage_figure", result))
 
 
-@swcc.command()
+@_reads_points(without=("basis", "to", "dry_density", "shrinkage"))
 def combine(
     file: File,
     shrinkage: Annotated[
         Path, typer.Argument(metavar="SHRINKAGE", help="The caliper readings.", show_default=False)
     ],
     model: Models = None,
-    by: By = None,
     fix: Fix = None,
-    suction_column: SuctionColumn = None,
-    suction_unit: SuctionUnit = None,
-    water_column: WaterColumn = None,
-    water_unit: WaterUnit = None,
-    specific_gravity: Gravity = None,
     form: FormatOption = Format.table,
     output: OutputOption = None,
+    **reading: Any,
 ) -> None:
     """Join a gravimetric curve with its shrinkage curve, for the true air-entry value.
 
-    The figure holds the saturation, volumetric and void-ratio curves; `swcc curve --shrinkage` lists their values.
+    The figure holds the saturation, volumetric and void-ratio curves.
+    `swcc curve --shrinkage` lists their values.
     """
-    study = _study(locals() | {"basis": "gravimetric"}, "fx")
     from vadose.analysis.curves.values import combined_sheet
 
+    study = _fitted(file, model or ["fx"], fix, reading | {"basis": "gravimetric", "shrinkage": shrinkage})
     emit(combined_sheet(study), form, output, _drawn("retention", "combined_figure", study))
 
 

@@ -110,6 +110,10 @@ def test_pooled_samples_get_a_warning(read):
         "suction_kpa,mass_g,dry_mass_g,ring_mass_g|0,40,,10|33,35,30,",
         "Suction (kPa),Mass of ring + wet soil (g),Mass of ring (g),Dry soil (g)|0,40,10,20|33,35,10,20",
         "suction_kpa,mass_g,ring_g|saturated,40,10|33,35,10|oven dry,30,10",
+        "suction_kpa,mass_g,dry_mass_g,ring_mass_g|kPa,g,g,g|0,40,30,10|33,35,30,10",
+        "ring_g,dry_mass_g,Mass at 0 kPa (g),Mass at 33 kPa (g),Mass at 200 kPa (g)|10,30,40,35,",
+        "specimen,0 bar,0.33 bar,15 bar,dry mass|A,30,25,,20",
+        "specimen,w_0kpa,w_33kpa,w_200kpa|A,50,25,",
         "suction_kpa,wet_kg,dry_g,ring|0,0.030,20,7|33,0.025,20,7",
     ],
 )
@@ -128,6 +132,8 @@ def test_plate_sheets(read, text):
     ("text", "message"),
     [
         ("suction,theta|1,.4|2,.3", "--suction-unit"),
+        ("head_mm,theta|1,.4|2,.3", "--suction-column"),
+        ("1 kPa,10 kPa,100 kPa,id|30,20,10,A", "dry_mass_g.*--basis"),
         ("x,theta|1,.4|2,.3", "--suction-column"),
         ("kPa,x|1,.4|2,.3", "--water-column"),
         ("kPa,theta|1,.4|-2,.3|3,.2", "row 3.*other sign"),

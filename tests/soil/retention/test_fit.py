@@ -150,6 +150,7 @@ def test_flat_and_rising_curves_fit_with_a_warning(model, points):
     curve = fit_curve([0, 1, 10, 33, 100, 1500], points, model)
     assert curve.rmse <= 1.05 * np.std(points) + 1e-3
     assert curve.warnings
+    assert (curve.air_entry_kpa, curve.residual_kpa) == (None, None)
 
 
 @settings(max_examples=15)

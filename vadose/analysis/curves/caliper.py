@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from vadose.analysis.curves.columns import gravimetric, groups, labels, measure, refuse
+from vadose.analysis.curves.columns import gravimetric, groups, labels, left_out, measure, refuse
 from vadose.analysis.curves.specimens import SAMPLE_NAMES, Specimens, mean_of
 from vadose.errors import InputError
 from vadose.soil.retention.models import Array
@@ -52,8 +52,8 @@ def read_shrinkage(
 ) -> DryingFile:
     table = read_table(path, _EXPECTED)
     by = by and (table.find(by) if by_optional else table.require(by))
-    notes: list[str] = []
     specimens = Specimens(table, by)
+    notes = specimens.notes
     gravity = (
         specimens.specific_gravity() if specific_gravity is None else np.full(len(table), specific_gravity)
     )
@@ -79,6 +79,7 @@ def read_shrinkage(
     )
     if not by and len(set(labels(table, sample := table.find(*SAMPLE_NAMES)))) > 1:
         notes.append(f"every {sample} in {path} is fitted as one curve: add --by {sample} to part them")
+    notes += left_out(table, np.isnan(w + voids))
 
     found = []
     for (group,), rows in groups(zip(labels(table, by), strict=True)).items():

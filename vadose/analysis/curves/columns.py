@@ -39,7 +39,9 @@ class Column:
 def matching(table: Table, stems: str, units: Iterable[str] = ()) -> list[Column]:
     """The first column whose name is a stem and perhaps a unit, with its numbered repeats."""
     unit = "|".join(units) or "(?!)"
-    pattern = re.compile(f"(?:measured|observed|mean|average)?({stems}){_REPEAT}(?:_?({unit}))?{_REPEAT}")
+    pattern = re.compile(
+        f"(?:measured|observed|mean|average)?({stems}){_REPEAT}(?:_?({unit})(?:_\\2)?)?{_REPEAT}"
+    )
     parsed = (
         (label, next(filter(None, map(pattern.fullmatch, _keys(label))), None)) for label in table.columns
     )
@@ -80,6 +82,21 @@ def refuse(table: Table, wrong: np.ndarray, values: Array, cause: str) -> None:
         raise table.error(index, cause.replace("{}", f"{values[index]:.6g}"))
 
 
+def refuse_water(table: Table, label: str, values: Array, basis: Basis, whole: float) -> None:
+    most = whole * {"volumetric": 1, "saturation": 1.2, "gravimetric": 50}[basis]
+    refuse(table, (values < 0) | (values > most), values, f"{label} is {{}}, outside 0 to {most:g}")
+
+
+def left_out(table: Table, missing: np.ndarray) -> list[str]:
+    """A note that names the rows which lack a value, if any do."""
+    if missing.all():
+        raise InputError(f"{table.path} has no row with all the values that are needed: is a column empty?")
+    rows = [str(table.rows[i]) for i in np.flatnonzero(missing)]
+    return [f"left out for want of a value: row {', '.join(rows[:8])}{', ...' * (len(rows) > 8)}"] * bool(
+        rows
+    )
+
+
 def labels(table: Table, column: str | None) -> list[str]:
     """A name stands for the empty cells below it, as in merged cells."""
     names = table.texts(column) if column else [""] * len(table)
@@ -98,6 +115,11 @@ def groups(keys: Iterable[tuple[str, ...]]) -> dict[tuple[str, ...], list[int]]:
 def water_columns(table: Table, basis: Basis | None) -> list[Column]:
     """The columns of that basis; for None, those whose name does not tell the basis."""
     return matching(table, _WATER[basis] if basis else f"{_CONTENT}|wc|mc", _PERCENT | _FRACTION)
+
+
+def basis_of(name: str) -> Basis | None:
+    key = name_key(name).removesuffix("pct")
+    return next((basis for basis, stems in _WATER.items() if re.fullmatch(stems, key)), None)
 
 
 def stated_whole(label: str) -> float | None:

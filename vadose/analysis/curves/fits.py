@@ -35,6 +35,7 @@ class Group:
     points: Points
     phases: Phases
     fits: Sequence[tuple[Model, Curve | str]] = ()  # the best first; a text says why there is no curve
+    obstacle: str = ""  # why the group cannot be fitted at all
 
     @property
     def curves(self) -> list[Curve]:
@@ -77,7 +78,17 @@ def read_study(source: Source) -> Study:
         notes += drying.notes
     groups = []
     for points in file.groups:
-        shrinkage = drying.curve_for(points.group) if drying else None
+        try:
+            shrinkage = drying.curve_for(points.group) if drying else None
+        except InputError as error:
+            if not source.by:
+                raise
+            notes.append(f"{points.label} is left out: {error}")
+            empty = replace(
+                points, suction_kpa=np.zeros(0), water=np.zeros(0), basis=source.to or points.basis
+            )
+            groups.append(Group(empty, Phases(), obstacle=str(error)))
+            continue
         try:
             phases = points.phases(Phases(source.dry_density, source.specific_gravity, shrinkage))
             groups.append(Group(points.converted(source.to, phases) if source.to else points, phases))
@@ -99,10 +110,10 @@ def fit_study(study: Study, models: Sequence[Model], fixed: Mapping[str, float] 
     check_fixed(models, fixed or {})
     problems = [group.points.problem() for group in study.groups]
     results = zip(*(fit_curves(problems, model.name, fixed) for model in models), strict=True)
-    groups = [
-        replace(group, fits=sorted(zip(models, curves, strict=True), key=lambda pair: _merit(pair[1])))
-        for group, curves in zip(study.groups, results, strict=True)
-    ]
+    groups = []
+    for group, curves in zip(study.groups, results, strict=True):
+        fits = [(model, group.obstacle or curve) for model, curve in zip(models, curves, strict=True)]
+        groups.append(replace(group, fits=sorted(fits, key=lambda pair: _merit(pair[1]))))
     return replace(study, groups=groups, models=models)
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from vadose.analysis.curves import columns
 from vadose.analysis.curves.columns import groups, labels, refuse
 from vadose.analysis.curves.specimens import OVEN_DRY, SAMPLE_NAMES, Specimens, mean_of
+from vadose.analysis.curves.wide import read_wide
 from vadose.errors import InputError
 from vadose.site.units import KPA_PER_CM, find_unit
 from vadose.soil.retention.fit import MOST_KPA, problem
@@ -118,18 +119,16 @@ def read_points(path: Path, by: str | None = None, layout: Layout | None = None)
     layout = layout or Layout()
     table = read_table(path, [*_EXPECTED, *filter(None, (by, layout.suction_column, layout.water_column))])
     by = by and table.require(by)
-    notes: list[str] = []
     specimens = Specimens(table, by)
-    suction = _suction(table, layout, notes)
-    water, basis, whole = _water(specimens, layout, notes)
-    measured = ~np.isnan(water + suction)
-    if not measured.any():
-        raise InputError(f"{path} has no row with both a suction and a water content")
-    if skipped := [row for row, used in zip(table.rows, np.ravel(measured.any(0)), strict=True) if not used]:
-        shown = ", ".join(map(str, skipped[:8])) + ", ..." * (len(skipped) > 8)
-        notes.append(f"left out for want of a suction or a water content: row {shown}")
+    notes = specimens.notes
+    wide = (
+        None if layout.suction_column else read_wide(specimens, layout.basis, _given_whole(layout.water_unit))
+    )
+    suction, water, basis, whole = wide or (_suction(table, layout, notes), *_water(specimens, layout, notes))
+    suction, measured = np.broadcast_to(suction, water.shape), ~np.isnan(water + suction)
+    notes += columns.left_out(table, ~np.ravel(measured.any(0)))
     density = specimens.dry_density(
-        specimens.volume_cm3(constant=True) if specimens.wet_g is not None else None
+        specimens.volume_cm3(constant=True) if wide or specimens.wet_g is not None else None
     )
     gravity = specimens.specific_gravity()
     sample = None if by else table.find(*SAMPLE_NAMES)
@@ -141,7 +140,7 @@ def read_points(path: Path, by: str | None = None, layout: Layout | None = None)
         used = measured[:, rows]
         found.append(
             Points(
-                np.broadcast_to(suction[rows], used.shape)[used],
+                suction[:, rows][used],
                 water[:, rows][used],
                 basis,
                 whole,
@@ -269,9 +268,8 @@ def _water(specimens: Specimens, layout: Layout, notes: list[str]) -> tuple[Arra
             f"{table.path}: {chosen[0]!r} is named as percent, but no value is above 1."
             " Add --water-unit fraction or --water-unit percent"
         )
-    most = whole * {"volumetric": 1, "saturation": 1.2, "gravimetric": 50}[basis]
     for label, column in zip(chosen, values, strict=True):
-        refuse(table, (column < 0) | (column > most), column, f"{label} is {{}}, outside 0 to {most:g}")
+        columns.refuse_water(table, label, column, basis, whole)
     return values, basis, whole
 
 

@@ -62,11 +62,7 @@ def read_samples(path: Path, by: str | None = None, given: Given | None = None) 
     refuse(table, (theta < 0) | (theta > 100), theta, "a water content of {} % is not possible")
     refuse(table, (sf < 0) | (sf > 1.2), sf, "SF is {}, but must lie between 0 (air) and about 1 (water)")
     missing = np.isnan(theta + sf)
-    if missing.any():
-        rows = ", ".join(str(table.rows[i]) for i in np.flatnonzero(missing)[:8]) + ", ..." * bool(
-            missing.sum() > 8
-        )
-        notes.append(f"left out for want of a reading or a water content: row {rows}")
+    notes += columns.left_out(table, missing)
     depth = next(iter(matching(table, _DEPTH, LENGTHS)), None)
     if by:
         by = depth.label if depth and name_key(by) == "depth" else table.require(by)
@@ -100,6 +96,7 @@ def _theta_pct(table: Table, given: Given, notes: list[str]) -> Array:
         if given.ring_volume_cm3:
             volume = np.full(len(table), given.ring_volume_cm3)
         density, w = specimens.dry_density(volume), specimens.water()
+        notes += specimens.notes
         if w is None and (density is not None or columns.water_columns(table, "gravimetric")):
             w = columns.gravimetric(table, notes)
         if w is not None and density is not None:

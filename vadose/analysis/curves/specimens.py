@@ -42,6 +42,7 @@ class Specimens:
     def __init__(self, table: Table, by: str | None = None, *, per_row: bool = False) -> None:
         """With `per_row`, each row is a specimen of its own, and they share only the ring's size."""
         self.table = table
+        self.notes: list[str] = []  # how the sheet was read, where that was not plain
         names = (by, table.find(*SAMPLE_NAMES), table.find(*_SPECIMEN_NAMES))
         self._rows = (
             [] if per_row else list(groups(zip(*(labels(table, n) for n in names), strict=True)).values())
@@ -62,34 +63,35 @@ class Specimens:
             measure(self.table, f"(?!(?:ring|can|tin|container|dish|core|cylinder)$){_TARE}", _GRAMS)
         )
 
-    def _net_g(self, stems: str, *, spread: bool = False) -> Array | None:
-        stems = f"(?!{_TARE}_?(?:g|kg|gm|grams)?$)(?:{stems})"
+    def _mass_g(self, stems: str, *, spread: bool = False) -> Array | None:
+        stems = f"(?!{_TARE}(?:_?(?:g|kg|gm|grams))*$)(?:{stems})"
         if (mass := measure(self.table, stems, _GRAMS)) is None:
             return None
         if spread:
             self._spread(mass)
-        column = matching(self.table, stems, filter(None, _GRAMS))[0]
-        with_holder = re.search(_HOLDER.replace("|core", ""), column.stem)
+        return self.net_g(mass, matching(self.table, stems, filter(None, _GRAMS))[0].stem)
+
+    def net_g(self, mass: Array, stem: str) -> Array:
+        """Without the tare. A column's name may say whether it holds the container, or the soil alone."""
+        with_holder = re.search(_HOLDER.replace("|core", ""), stem)
         if self._tare_g is None:
             if with_holder:
-                raise InputError(
-                    f"{self.table.path}: {column.label!r} includes a container; add a column tare_g"
-                )
+                raise InputError(f"{self.table.path}: a mass includes a container; add a column tare_g")
             return mass
-        if not with_holder and re.search("soil|solids|^ms$", column.stem):
+        if not with_holder and re.search("soil|solids|^ms$", stem):
             return mass
+        note = "the masses are taken to include the tare; name one dry_soil_g or wet_soil_g if it does not"
+        if not with_holder and note not in self.notes:
+            self.notes.append(note)
         refuse(self.table, np.isnan(self._tare_g) & ~np.isnan(mass), mass, "the tare is missing")
         refuse(
-            self.table,
-            mass <= self._tare_g,
-            mass,
-            "a mass of {} g is not above the tare, which it must include",
+            self.table, mass <= self._tare_g, mass, "a mass of {} g is not above the tare that it includes"
         )
         return mass - self._tare_g
 
     @cached_property
     def wet_g(self) -> Array | None:
-        return self._net_g(_WET)
+        return self._mass_g(_WET)
 
     @cached_property
     def oven_dry_rows(self) -> np.ndarray:
@@ -99,7 +101,7 @@ class Specimens:
     @cached_property
     def dry_g(self) -> Array | None:
         """From its own column, or from the row that is marked as oven dry."""
-        dry = self._net_g(_DRY, spread=True)
+        dry = self._mass_g(_DRY, spread=True)
         if dry is None and self.wet_g is not None and self.oven_dry_rows.any():
             dry = self._spread(np.where(self.oven_dry_rows, self.wet_g, np.nan))
         if dry is not None:
@@ -108,10 +110,10 @@ class Specimens:
 
     def water(self) -> Array | None:
         """w, as a fraction, if the sheet holds masses."""
-        wet, dry = self.wet_g, self.dry_g
-        if wet is None:
-            return None
-        if dry is None:
+        return None if self.wet_g is None else self.water_of(self.wet_g)
+
+    def water_of(self, wet: Array) -> Array:
+        if (dry := self.dry_g) is None:
             raise InputError(
                 f"{self.table.path} has no dry mass: add a column dry_mass_g, or write 'oven dry' in its row"
             )

@@ -29,6 +29,8 @@ _INK = "#444444"
 
 
 def panels(count: int, columns: int | None = None) -> tuple[Figure, list[Axes]]:
+    if not count:
+        raise InputError("there is no curve to draw")
     if count > MOST_PANELS:
         raise InputError(
             f"a figure holds {MOST_PANELS} panels, and this one needs {count}: draw part of the file"

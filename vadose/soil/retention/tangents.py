@@ -113,16 +113,17 @@ def landmarks(water_at: Callable[[Array], Array], suction_kpa: Array) -> Landmar
         )
     low, high = float(suction_kpa[suction_kpa > 0].min()), float(suction_kpa.max())
     span = f"the measured range ({float(f'{low:.4g}'):g} to {float(f'{high:.4g}'):.7g} kPa)"
-    wettest, driest = water_at(np.array([suction_kpa.min(), high]))
-    if driest > 0.8 * wettest:
-        lost = rough(100 * (1 - driest / wettest))
-        return Landmarks(
-            built,
-            warnings=(
-                f"the data never leave the top of the curve (it falls by only {lost} %), so the air-entry value"
-                f" and the residual cannot be fixed within {span}: measure at higher suctions",
-            ),
+    water = water_at(np.unique(suction_kpa))
+    if water[-1] > 0.8 * water[0]:
+        cause = (
+            f"the data never leave the top of the curve (it falls by only {rough(100 * (1 - water[-1] / water[0]))} %),"
+            f" so the air-entry value and the residual cannot be fixed within {span}: measure at higher suctions"
         )
+        return Landmarks(built, warnings=(cause,))
+    drained = (built.top.water - water) / (built.top.water - built.tail.water)
+    if ((drained > 0.02) & (drained < 0.98)).sum() < 2:
+        cause = "too few points lie on the fall of the curve to fix the air-entry value and the residual"
+        return Landmarks(built, warnings=(cause,))
     found: list[float | None] = []
     warnings = []
     for name, value, tangent in (
