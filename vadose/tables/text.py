@@ -129,7 +129,8 @@ def _split(lines: list[str], number: int, separator: str) -> tuple[range | list[
         lines = [line.strip() for line in lines]
     text = "".join(lines)
     if not any(mark in text for mark in "\0\x1a\ufeff"):
-        rows = _strictly(lines, separator)
+        unquoted = '"' not in text and separator != " "
+        rows = [line.split(separator) for line in lines] if unquoted else _strictly(lines, separator)
         if len(rows) == len(lines):
             return range(number, number + len(lines)), rows
     numbers, rows, index = [], [], 0
