@@ -1,5 +1,4 @@
 import csv
-import math
 
 import pytest
 
@@ -55,7 +54,7 @@ def test_zero_negative_and_cut_values(tmp_path, site, export):
     text = export.replace("30.000000", "0").replace("29.611730", "-3").replace("31.204118", "")
     read = Read(site, save(tmp_path, text[: text.rindex("4.775310")]))
     assert (read.raw["s-12-10cm"][0], read.raw["s-12-20cm"][1:]) == (0, [])
-    assert math.isnan(read.batches[0].series[0].reported[0])
+    assert read.batches[0].series[0].reported[0] == 0
     assert [row for row, _ in read.skipped] == [12, 13]
 
 

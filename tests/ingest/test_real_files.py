@@ -105,3 +105,12 @@ def test_diviner_follows_the_calibration_of_the_day(tmp_path, data):
     )
     first = record.rows("diviner-12-10cm")[0]
     assert (first["raw"], first["value"]) == pytest.approx((0.847654, 46.0273), rel=2e-6)
+
+
+def test_a_diviner_zero_is_no_reading_under_any_calibration(tmp_path, data):
+    export = (data / "layouts/diviner_export.csv").read_text()
+    (tmp_path / "x.csv").write_text(export.replace("30.000000", "0").replace(" 0.000000", " 0.028520"))
+    source = 'name = "d"\ndriver = "diviner"\ncalibration = "c"\n[calibrations.c]\na = 0.2\nb = 0.4'
+    record = Record(tmp_path, f"{HEAD}[[sources]]\n{source}")
+    record.take(tmp_path / "x.csv")
+    assert record.flagged("d-12-10cm") == {0: "out_of_range;no_value"}

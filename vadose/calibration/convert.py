@@ -90,14 +90,16 @@ def _in_own_unit(channel: Channel, stretch: Stretch, flags: Integers) -> Floats:
 
 
 def _from_scaled_frequency(channel: Channel, stretch: Stretch, sf: Floats, flags: Integers) -> Floats:
-    theta = np.full(len(sf), np.nan) if channel.curves else stretch.reported()
+    reported = stretch.reported()
+    missing = reported == 0  # the Diviner's marker, which gives an SF equal to the file's C
+    theta = np.full(len(sf), np.nan) if channel.curves else reported
     for curve in channel.curves:
         during = (stretch.times_s >= curve.start_s) & (stretch.times_s < curve.stop_s)
         part = theta[during] = water_content_pct(sf[during], curve.a, curve.b, curve.c)
         outside = (part < (curve.theta_min or 0)) | (part > (curve.theta_max or np.inf))
         flags[during] = np.where(sf[during] <= curve.c, Flag.OUT_OF_RANGE, outside * Flag.EXTRAPOLATED)
-    flags[(sf > 1) | (sf <= 0)] |= Flag.OUT_OF_RANGE
-    return theta
+    flags[(sf > 1) | (sf <= 0) | missing] |= Flag.OUT_OF_RANGE
+    return np.where(missing, np.nan, theta)
 
 
 def _adjust(channel: Channel, stretch: Stretch, suction_kpa: Floats) -> tuple[Floats, Floats]:

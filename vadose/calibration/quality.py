@@ -156,7 +156,8 @@ def _partial_dropouts(stretch: Stretch, value: Floats, silent: Mask) -> Mask:
     partial: Mask = beside_one & (signal < 0.8 * np.fmax(*sides)) | brief & (
         signal < 0.8 * np.minimum(*sides)
     )
-    return partial
+    ends = [np.fmax(*(_shifted(silent.astype(float), way * by) for by in (1, 2))) == 1 for way in (-1, 1)]
+    return partial | ends[0] & ends[1]  # an island in a dropout has nothing sound to be judged by
 
 
 def _stuck(quantity: Quantity, times_s: Integers, raw: Floats, value: Floats) -> Mask:

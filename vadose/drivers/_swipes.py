@@ -180,7 +180,7 @@ class _Reader:
                 sf = a * values**b + c
             theta = values if kind == "theta" else ((sf - c) / a) ** (1 / b)
         # With A = B = 1 and C = 0 the probe reports SF itself, which is no water content.
-        return sf, np.where((theta > 0) & (curve != (1, 1, 0)), theta, np.nan)
+        return sf, np.where((theta == 0) | (curve != (1, 1, 0)), theta, np.nan)
 
     def _curve(self, column: int) -> tuple[float, float, float]:
         a, b, c = (self._constant(label, column) for label in "abc")
