@@ -8,13 +8,14 @@ from tests.support.record import Record, by_hand, suction
 
 
 def server(influx):
+    influx.query("CREATE DATABASE vadose WITH SHARD DURATION 520w")  # weekly shards are slow to make
     return f'\n[influxdb]\nurl = "{influx.url}"\n'
 
 
 def assert_same(remote, local):
     assert len(remote) == len(local) > 0
     for theirs, ours in zip(remote, local, strict=True):
-        assert {key: theirs[key] for key in ours} == pytest.approx(ours, rel=1e-9)
+        assert {key: theirs[key] for key in ours} == pytest.approx(ours, abs=1e-9)
 
 
 def test_solling(tmp_path, data, influx, vadose):

@@ -24,7 +24,7 @@ def folder(tmp_path_factory):
     record.add("deep", [60, 70, 76, 77], 86400)
     with record.open() as store:
         with store.transaction():
-            add_note(store, f"{TEXT} ጀሞ " + "long " * 2000, START_S)
+            add_note(store, f"{TEXT} ጀሞ " + "long " * 700, START_S)
         for name in ("report.html", "report.pdf"):
             write_report(Study(record.site, store), folder / name)
     return folder

@@ -19,7 +19,7 @@ from vadose.soil.retention.phases import Basis
 from vadose.store import readings
 from vadose.store.database import Store
 
-BRANCHES = {1: "drying", -1: "wetting", 0: None}
+BRANCHES = {0: None, 1: "drying", -1: "wetting"}
 _DAY_S = 86400
 _TURN_KPA = 0.2  # a smaller change in a day does not reverse the branch
 _MEMORY_DAYS = 45

@@ -31,6 +31,6 @@ _PARAGRAPHS = (
 
 def method_section(study: Study) -> Section:
     version = (
-        f"Version. vadose {__version__}. Days and times are those of {study.site.settings.site.timezone}."
+        f"Made by vadose {__version__}. Days and times are those of {study.site.settings.site.timezone}."
     )
-    return Section("Method", [*map(Text, _PARAGRAPHS), Text(version)])
+    return Section("Method and version", [Text(version), *map(Text, _PARAGRAPHS)])
