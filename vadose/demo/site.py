@@ -54,7 +54,9 @@ def _write_files(folder: Path) -> None:
     ]
     lines = ["Simulated drying curve", "suction_kpa,theta", *points, ""]
     (folder / "lab" / "simulated-swcc.csv").write_text("\n".join(lines))
-    (folder / SETTINGS_FILE).write_bytes((files("vadose.demo") / "files" / SETTINGS_FILE).read_bytes())
+    for file in (files("vadose.demo") / "files").iterdir():
+        place = folder if file.name == SETTINGS_FILE else folder / "lab"
+        (place / file.name).write_bytes(file.read_bytes())
 
 
 def _add_history(store: Store, site: Site, ground: Ground, now_s: int) -> None:

@@ -31,8 +31,8 @@ def ground_section(study: Study) -> Section:
     ground = SiteGround(study)
     stations = [each for each in ground.stations if each.has_results]
     if not stations:
-        lacking = [Text("The site's settings do not give these yet."), Notes(ground.wants)]
-        return Section(_TITLE, [*lacking] if ground.wants else [])
+        lacking: list[Block] = [Text("The site's settings do not give these yet."), Notes(ground.wants)]
+        return Section(_TITLE, lacking if ground.wants else [])
     soils = [(row.soil, row.parameter, fixed(row.value, 2), row.source) for row in ground.soils().rows]
     return Section(
         _TITLE,

@@ -1,0 +1,113 @@
+"""Shear strength against depth, and the movement of the surface in time."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from vadose.analysis.figures.axes import check_panels, depth_downwards, field_figure
+from vadose.analysis.figures.profiles import _colours
+from vadose.analysis.figures.series import _dates, _time_axis, _trace
+from vadose.analysis.findings import by_station
+from vadose.analysis.ground.station import HeaveRow, StrengthRow
+from vadose.analysis.profiles import period_label
+from vadose.site.days import day_number
+
+_INK, _GREY, _SENSED = "#222222", "#777777", "#0072B2"
+_MOST_BANDS = 6
+_MOST_NAMED = 12
+_MARKS = {"gap": ("gap, bridged", "#E69F00", 1.02), "cavitation": ("cavitation, bridged", _GREY, 1.05)}
+
+
+def ground_figure(
+    strength: Sequence[StrengthRow],
+    heave: Sequence[HeaveRow],
+    seasons: Mapping[str, str],
+    simulated: bool = False,
+) -> Figure:
+    """A chart for each station that has strengths, and one for each that has heave."""
+    profiles = by_station(row for row in strength if row.strength_kpa is not None)
+    courses = by_station(heave)
+    heights = [3.6] * len(profiles) + [2.8] * len(courses)
+    check_panels(len(heights), "--station")
+    figure = field_figure(0.4 + sum(heights), simulated)
+    panels = iter(figure.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0])
+    for (station, rows), axes in zip(profiles.items(), panels, strict=False):
+        _draw_strength(axes, rows, seasons)
+        axes.set_title(station, loc="left")
+    for (station, days), axes in zip(courses.items(), panels, strict=True):
+        _draw_heave(axes, days)
+        axes.set_title(station, loc="left", pad=14 if any(row.flags for row in days) else None)
+    return figure
+
+
+def _draw_strength(axes: Axes, rows: list[StrengthRow], seasons: Mapping[str, str]) -> None:
+    labels = list(dict.fromkeys((row.season, row.year) for row in rows))
+    for label, colour in _colours(labels, seasons).items():
+        own = [row for row in rows if (row.season, row.year) == label]
+        depths, means, low, high = np.array(
+            [(row.depth_m, row.strength_kpa, row.p05_kpa, row.p95_kpa) for row in own]
+        ).T
+        if len(labels) <= _MOST_BANDS and len(own) > 1:
+            axes.fill_betweenx(depths, low, high, color=colour, alpha=0.15, lw=0)
+        elif len(labels) <= _MOST_BANDS:
+            axes.hlines(depths, low, high, colour, alpha=0.3, lw=8)
+        named = len(labels) <= _MOST_NAMED or label in (labels[0], labels[-1])
+        # Matplotlib hides a label that begins with an underscore.
+        axes.plot(means, depths, color=colour, label=f" {period_label(*label)}" * named)
+        for row, mean in zip(own, means, strict=True):
+            axes.plot(mean, row.depth_m, **_marker(str(row.source), colour))
+            if row.lower_bound:
+                axes.plot(mean, row.depth_m, ">", color=colour, ms=9, mec=_INK, mew=0.6)
+    saturated = np.array(sorted({row.depth_m: row.saturated_kpa for row in rows}.items()))
+    axes.plot(saturated[:, 1], saturated[:, 0], "+--", color=_INK, lw=1, ms=4, label="at zero suction")
+    if len(labels) <= _MOST_BANDS:
+        axes.fill_between([], [], color="#999999", alpha=0.3, lw=0, label="5th to 95th percentile")
+    names = {"measured": "suction measured", "mixed": "partly estimated", "estimated": "from water content"}
+    for source, name in names.items():
+        if any(row.source == source for row in rows):
+            axes.plot([], [], label=name, **_marker(source, _INK))
+    if any(row.lower_bound for row in rows):
+        axes.plot([], [], ">", color=_INK, label="lower bound (cavitation)")
+    axes.set(xlabel="Shear strength (kPa)", xlim=(0, None))
+    depth_downwards(axes, max(row.depth_m for row in rows))
+    _legend(axes)
+
+
+def _marker(source: str, colour: str) -> dict[str, Any]:
+    fill = {"measured": "full", "mixed": "left", "estimated": "full"}[source]
+    face = "white" if source == "estimated" else colour
+    return {
+        "ls": "",
+        "marker": "o",
+        "ms": 5,
+        "mec": colour,
+        "mfc": face,
+        "mfcalt": "white",
+        "fillstyle": fill,
+    }
+
+
+def _draw_heave(axes: Axes, rows: list[HeaveRow]) -> None:
+    days = np.array([day_number(row.date) for row in rows])
+    total, assumed = np.array([(row.heave_mm, row.assumed_mm) for row in rows]).T
+    axes.axhline(0, color=_GREY, lw=0.8)
+    _trace(axes, days, total, _INK)
+    axes.plot([], [], color=_INK, label="surface")
+    if rows[0].assumed_m:
+        _trace(axes, days, total - assumed, _SENSED)
+        axes.plot([], [], color=_SENSED, label="without assumed depths")
+    for flag, (name, colour, height) in _MARKS.items():
+        if len(marked := days[[flag in row.flags for row in rows]]):
+            along, top = axes.get_xaxis_transform(), np.full(len(marked), height)
+            axes.plot(_dates(marked), top, "|", color=colour, ms=4, transform=along, clip_on=False)
+            axes.plot([], [], color=colour, lw=4, label=name)
+    axes.set_ylabel("Heave (+), shrinkage (−) (mm)")
+    _time_axis(axes, days)
+    _legend(axes)
+
+
+def _legend(axes: Axes) -> None:
+    axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize=8.5)

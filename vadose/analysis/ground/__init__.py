@@ -1,0 +1,1 @@
+"""What the monitored suction does to the ground: its strength, and its heave and shrinkage."""

@@ -1,0 +1,233 @@
+"""A soil layer's strength, weight and void-ratio curve, from its numbers, sheets and lab curves."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property, partial
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from vadose.analysis.curves.lab import LabCurve
+from vadose.analysis.daily import Floats
+from vadose.analysis.ground.sheets import in_settings, read_unit_weights, read_void_curve, sample_in
+from vadose.analysis.lab.envelope import wetness_of
+from vadose.analysis.lab.strength import PHI_B, TRIAXIAL, Unsaturated, read_phi_b, read_triaxial
+from vadose.errors import InputError
+from vadose.site.soils import SoilSettings
+from vadose.soil.heave import CRACKED_SHARE, WETTEST_KPA, VoidCurve, void_curve
+from vadose.soil.index import GRAVITY
+from vadose.soil.strength import Envelope, extended_mohr_coulomb, vanapalli
+
+T = TypeVar("T")
+
+_USUAL_LIMIT_KPA = 1500.0
+_SETTINGS = "site.toml"
+
+
+class Parameter(NamedTuple):
+    soil: str
+    parameter: str
+    value: float | None
+    source: str
+
+
+@dataclass(frozen=True)
+class Strength:
+    """`equation` takes net stress and suction. Suction above `limit_kpa` adds nothing."""
+
+    equation: Callable[[float, Floats], Floats]
+    limit_kpa: float
+
+    def at(self, net_stress_kpa: float, suction_kpa: Floats) -> Floats:
+        return self.equation(net_stress_kpa, np.minimum(suction_kpa, self.limit_kpa))
+
+
+@dataclass(frozen=True)
+class Swelling:
+    curve: VoidCurve
+    tested_kpa: tuple[float, float]
+    vertical_share: float
+    fitted: bool  # it then goes on beyond the tested suctions
+
+
+class Layer:
+    """Each property is worked out when first asked for. One that cannot be is None, and `wants` says why."""
+
+    def __init__(
+        self, soil: SoilSettings, folder: Path, lab: LabCurve | str | None, usual_kpa: float
+    ) -> None:
+        """`lab` is the retention curve, or why it could not be read. The soil is weighed at `usual_kpa`."""
+        self.soil, self._folder, self._lab, self._usual_kpa = soil, folder, lab, usual_kpa
+        self.parameters: list[Parameter] = []
+        self.notes: list[str] = []
+        self.wants: list[str] = []
+
+    @cached_property
+    def strength(self) -> Strength | None:
+        return self._attempt("strength", self._strength)
+
+    @cached_property
+    def unit_weight_kn_m3(self) -> float | None:
+        return self._attempt("unit weight, which strength needs", self._unit_weight)
+
+    @cached_property
+    def swelling(self) -> Swelling | None:
+        if self.soil.vertical_share == 0:
+            self._use("vertical_share", 0.0)
+            return None
+        return self._attempt("heave", self._swelling)
+
+    def _attempt(self, what: str, work: Callable[[], T]) -> T | None:
+        try:
+            with in_settings():
+                return work()
+        except InputError as error:
+            self.wants.append(f'[[soils]] "{self.soil.name}" gives no {what}: {str(error).rstrip(".")}.')
+            return None
+
+    def _use(self, name: str, value: float, source: str = _SETTINGS) -> float:
+        self.parameters.append(Parameter(self.soil.name, name, value, source))
+        return value
+
+    def _warn(self, file: str | None, warnings: list[str] | tuple[str, ...]) -> None:
+        self.notes += [f"{self.soil.name}, {file}: {warning}." for warning in warnings]
+
+    def _curve(self, otherwise: str) -> LabCurve:
+        if not isinstance(self._lab, LabCurve):
+            raise InputError(self._lab or otherwise)
+        return self._lab
+
+    def _unsaturated(self, saturated: Envelope | None) -> Unsaturated:
+        path = self._folder / str(self.soil.unsaturated_triaxial)
+        tests = read_phi_b(path, sample_in(PHI_B, path, self.soil), saturated)
+        self._warn(self.soil.unsaturated_triaxial, tests.warnings)
+        return tests
+
+    def _saturated(self) -> Envelope:
+        soil = self.soil
+        cohesion, friction, file = (
+            soil.cohesion_kpa,
+            soil.friction_deg,
+            soil.triaxial or soil.unsaturated_triaxial,
+        )
+        if cohesion is not None and friction is not None:
+            return Envelope(self._use("cohesion_kpa", cohesion), self._use("friction_deg", friction))
+        if not file:
+            keys = ["cohesion_kpa"] * (cohesion is None) + ["friction_deg"] * (friction is None)
+            suction = soil.phi_b_deg is None and not soil.swcc
+            raise InputError(
+                f'add {" and ".join(keys)}, or triaxial = "FILE"' + "; and phi_b_deg, or swcc" * suction
+            )
+        path = self._folder / file
+        tests = (
+            read_triaxial(path, sample_in(TRIAXIAL, path, soil)) if soil.triaxial else self._unsaturated(None)
+        )
+        self._warn(file, tests.warnings)
+        return Envelope(
+            self._use(
+                "cohesion_kpa", *((tests.cohesion_kpa, file) if cohesion is None else (cohesion, _SETTINGS))
+            ),
+            self._use(
+                "friction_deg", *((tests.friction_deg, file) if friction is None else (friction, _SETTINGS))
+            ),
+        )
+
+    def _strength(self) -> Strength:
+        soil, saturated = self.soil, self._saturated()
+        constants = saturated.cohesion_kpa, saturated.friction_deg
+        limit = _USUAL_LIMIT_KPA, "the default"
+        if soil.phi_b_deg is not None:
+            equation = partial(_planar, *constants, self._use("phi_b_deg", soil.phi_b_deg))
+            self._warn(_SETTINGS, ["φb should not be above φ′"] * (soil.phi_b_deg > saturated.friction_deg))
+        elif file := soil.unsaturated_triaxial:
+            tests = self._unsaturated(saturated)
+            equation = partial(_planar, *constants, self._use("phi_b_deg", tests.phi_b_deg, file))
+            limit = tests.highest_suction_kpa, f"the driest test in {file}"
+        else:
+            equation = partial(self._vanapalli(), *constants)
+        if soil.suction_limit_kpa is not None:
+            limit = soil.suction_limit_kpa, _SETTINGS
+        return Strength(equation, self._use("suction_limit_kpa", *limit))
+
+    def _vanapalli(self) -> Callable[[float, float, float, Floats], Floats]:
+        lab = self._curve('add phi_b_deg, or unsaturated_triaxial = "FILE", or swcc = "FILE" for an estimate')
+        wetness, kappa = wetness_of(lab), self.soil.kappa
+        source = f"not measured: Vanapalli's estimate from {self.soil.swcc}"
+        self.parameters.append(Parameter(self.soil.name, "phi_b_deg", None, source))
+        if kappa:
+            shape = 0.0, self._use("kappa", kappa)
+        else:
+            source = f"{self.soil.swcc} at {wetness.residual_kpa:.0f} kPa ({wetness.basis})"
+            shape = self._use("residual_pct", wetness.residual_pct, source), 1.0
+        if wetness.saturated_pct <= shape[0]:
+            raise InputError(f"{self.soil.swcc} does not fall with suction; add phi_b_deg")
+
+        def equation(cohesion_kpa: float, friction_deg: float, net_kpa: float, suction_kpa: Floats) -> Floats:
+            water = lab.water_pct(suction_kpa.clip(0), wetness.basis)
+            return vanapalli(
+                net_kpa, suction_kpa, cohesion_kpa, friction_deg, water, wetness.saturated_pct, *shape
+            )
+
+        return equation
+
+    def _unit_weight(self) -> float:
+        soil, use = self.soil, partial(self._use, "unit_weight_kn_m3")
+        if soil.unit_weight_kn_m3:
+            return use(soil.unit_weight_kn_m3)
+        if soil.bulk_density_g_cm3:
+            return use(GRAVITY * soil.bulk_density_g_cm3, "bulk_density_g_cm3")
+        if soil.phase:
+            weights = read_unit_weights(self._folder / soil.phase, soil)
+            return use(float(np.mean(weights)), soil.phase + f", mean of {len(weights)}" * (len(weights) > 1))
+        keys = 'add unit_weight_kn_m3, or bulk_density_g_cm3, or phase = "FILE"'
+        lab = self._curve(keys)
+        try:
+            theta, w = lab.water_pct(self._usual_kpa), lab.water_pct(self._usual_kpa, "gravimetric")
+        except InputError:
+            raise InputError(keys) from None
+        return use(float(GRAVITY * (theta / w + theta / 100)), f"the lab curves at {self._usual_kpa:.0f} kPa")
+
+    def _swelling(self) -> Swelling:
+        soil, fitted = self.soil, False
+        if soil.void_ratio_points:
+            try:
+                curve, source = void_curve(*np.transpose(soil.void_ratio_points)), "void_ratio_points"
+            except InputError as error:
+                raise InputError(f"void_ratio_points: {error}") from None
+        elif source := soil.void_ratio_curve or "":
+            curve, notes = read_void_curve(self._folder / source, soil)
+            self._warn(source, notes)
+        else:
+            curve, source, fitted = self._combined(), f"{soil.swcc} and {soil.shrinkage}", True
+        tested = self._curve("").points.suction_kpa if fitted else curve.suction_kpa
+        wettest, driest = float(tested.min()), float(tested.max())
+        for suction_kpa in (wettest, driest):
+            self._use(f"void ratio at {suction_kpa:g} kPa", float(curve.at(suction_kpa)), source)
+        share = (CRACKED_SHARE, "the default, for cracked clay")
+        if soil.vertical_share is not None:
+            share = soil.vertical_share, _SETTINGS
+        return Swelling(curve, (wettest, driest), self._use("vertical_share", *share), fitted)
+
+    def _combined(self) -> VoidCurve:
+        """The retention curve gives w at each suction, and the shrinkage curve gives e at each w."""
+        soil = self.soil
+        keys = ['swcc = "FILE"'] * (not soil.swcc) + ['shrinkage = "FILE"'] * (not soil.shrinkage)
+        if keys:
+            keys += ["specific_gravity"] * (not soil.specific_gravity)
+            raise InputError(
+                f'add {" and ".join(keys)}; or void_ratio_curve = "FILE"; or vertical_share = 0 if it does not swell'
+            )
+        lab = self._curve("")
+        self._warn(soil.shrinkage, lab.phases.shrinkage.warnings if lab.phases.shrinkage else ())
+        suction_kpa = np.geomspace(WETTEST_KPA, 1e6, 1401)
+        voids = lab.void_ratio(suction_kpa)
+        if not (np.isfinite(voids).all() and voids[0] < 20):
+            raise InputError(f"{soil.swcc} holds more water than {soil.shrinkage} has room for")
+        return VoidCurve(suction_kpa, voids)
+
+
+def _planar(
+    cohesion_kpa: float, friction_deg: float, phi_b_deg: float, net_kpa: float, suction_kpa: Floats
+) -> Floats:
+    return extended_mohr_coulomb(net_kpa, suction_kpa, cohesion_kpa, friction_deg, phi_b_deg)

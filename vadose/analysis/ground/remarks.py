@@ -1,0 +1,144 @@
+"""What a reader must know to trust a station's figures, in sentences."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from operator import attrgetter
+
+import numpy as np
+
+from vadose.analysis.findings import listed_m
+from vadose.analysis.ground.slices import Slice
+from vadose.analysis.ground.station import StationGround
+from vadose.analysis.ground.suction import Origin
+from vadose.site.days import day_date
+
+_LONG_GAP_DAYS = 31
+_ALL_KEYS = (
+    "name, top_m and bottom_m; for strength cohesion_kpa, friction_deg, phi_b_deg and unit_weight_kn_m3; "
+    "and for heave void_ratio_curve, or swcc with shrinkage and specific_gravity"
+)
+
+
+def headline(ground: StationGround) -> str | None:
+    if not (rows := ground.heave):
+        return None
+    high, low = max(rows, key=attrgetter("heave_mm")), min(rows, key=attrgetter("heave_mm"))
+    assumed_mm = high.assumed_mm - low.assumed_mm
+    shares = {
+        f"{layer.swelling.vertical_share:.2g}" + " (the default)" * (layer.soil.vertical_share is None): None
+        for layer in ground.layers.values()
+        if layer.swelling
+    }
+    return (
+        f"The surface is calculated to have moved through {high.heave_mm - low.heave_mm:.1f} mm"
+        + f", of which {assumed_mm:z.1f} mm comes from assumed depths" * bool(high.assumed_m)
+        + f". Against {rows[0].date}, it stood highest on {high.date} ({high.heave_mm:+z.1f} mm) and lowest on "
+        f"{low.date} ({low.heave_mm:+z.1f} mm). vertical_share is {' and '.join(shares)}."
+    )
+
+
+def wants(ground: StationGround) -> Iterator[str]:
+    """What to add to the settings, or to mend in a lab file."""
+    deepest_m = ground.column.histories[-1].depth_m
+    if bare := [each for each in ground.slices if not each.layer and each.span.top_m < deepest_m]:
+        yield (
+            f"No [[soils]] entry covers {_ranges(bare)}, so that ground has no strength and counts as still. "
+            f"Add one with {_ALL_KEYS}."
+        )
+    for layer in ground.layers.values():
+        yield from layer.wants
+
+
+def notes(ground: StationGround) -> Iterator[str]:
+    yield from _depths(ground)
+    yield from _outages(ground)
+    yield from ground.column.notes
+    yield from _limits(ground)
+    if ground.weight_assumed:
+        yield "Ground with no unit weight is taken to weigh the same as the soil at the sensor below it."
+    for layer in ground.layers.values():
+        yield from layer.notes
+
+
+def _depths(ground: StationGround) -> Iterator[str]:
+    sensors = defaultdict(set)
+    for row in ground.depths():
+        sensors[row.source].add(row.sensor_m)
+    words = {
+        "measured": "measured at {}",
+        "mixed": "measured at {}, but estimated from water content while the sensor was out",
+        "estimated": "estimated from water content at {}",
+    }
+    yield f"Suction is {'; '.join(text.format(listed_m(sensors[key])) for key, text in words.items() if sensors[key])}."
+    if not ground.moving:
+        return
+    if copied := [each for each in ground.moving if each.span.assumed and not each.span.fade_m]:
+        caution = " Soil near the surface usually changes more, so the true movement is probably larger."
+        yield (
+            f"For heave, suction over {_ranges(copied)} is assumed to be that of the nearest sensor."
+            + caution * (copied[0].span.top_m < ground.column.histories[0].depth_m)
+        )
+    if still := [each for each in ground.slices if each.layer and each not in ground.moving]:
+        yield f"The ground over {_ranges(still)} has no void-ratio curve in use, and counts as still."
+    if fade_m := ground.slices[-1].span.fade_m:
+        yield f"Below {fade_m[0]:g} m, movement is assumed to fade to nothing at {fade_m[1]:g} m (active_depth_m)."
+    else:
+        yield (
+            f"The ground below {ground.moving[-1].span.bottom_m:g} m is assumed to be still; "
+            "if it is not, set active_depth_m in [[soils]]."
+        )
+
+
+def _outages(ground: StationGround) -> Iterator[str]:
+    days, histories = ground.column.day, ground.column.histories
+    if boiled := _counted((each.depth_m, len(each.cavitated_day)) for each in histories):
+        yield (
+            f"The tensiometer had cavitated, with no water content to stand in, at {boiled}. The driest days "
+            "are missing there, so those seasons' strength and shrinkage are lower bounds."
+        )
+    if gaps := _counted((each.depth_m, int((each.origin == Origin.GAP).sum())) for each in histories):
+        yield (
+            f"There are gaps at {gaps}. Strength leaves them out. Heave bridges them without a step, "
+            "and misses what that depth did meanwhile."
+        )
+    if len(days) > 1 and (steps := np.diff(days)).max() > _LONG_GAP_DAYS:
+        before, after = (day_date(int(day)) for day in days[steps.argmax() :][:2])
+        yield f"No depth has a value between {before} and {after}, so an extreme may have been missed."
+
+
+def _limits(ground: StationGround) -> Iterator[str]:
+    found: dict[str, list[float]] = defaultdict(list)
+    for history in ground.column.histories:
+        layer = None if ground.net_stress_kpa[history.depth_m] is None else ground.layer_at(history.depth_m)
+        if layer and layer.strength and history.suction_kpa.max() > layer.strength.limit_kpa:
+            limit = f"{layer.strength.limit_kpa:.0f} kPa (suction_limit_kpa), above which it adds no strength"
+            found[f"rose above {limit}"].append(history.depth_m)
+    for each in ground.moving:
+        if swelling := each.layer and each.layer.swelling:
+            (wettest, driest), suction = swelling.tested_kpa, each.history.suction_kpa
+            beyond = "is extrapolated" if swelling.fitted else "stays level, so movement is understated"
+            curve = f"point of the lab curve; beyond it the void ratio {beyond}"
+            if suction.max() > driest:
+                found[f"rose above {driest:g} kPa, the driest {curve}"].append(each.history.depth_m)
+            if suction.min() < wettest > 1:
+                found[f"fell below {wettest:g} kPa, the wettest {curve}"].append(each.history.depth_m)
+    for what, depths_m in found.items():
+        yield f"At {listed_m(depths_m)}, suction {what}."
+
+
+def _counted(days_at: Iterable[tuple[float, int]]) -> str:
+    depths = defaultdict(list)
+    for depth_m, count in days_at:
+        if count:
+            depths[count].append(depth_m)
+    return "; ".join(f"{listed_m(at)} ({count} day{'s' * (count > 1)})" for count, at in depths.items())
+
+
+def _ranges(slices: Iterable[Slice]) -> str:
+    runs: list[list[float]] = []
+    for each in slices:
+        if runs and runs[-1][1] == each.span.top_m:
+            runs[-1][1] = each.span.bottom_m
+        else:
+            runs.append([each.span.top_m, each.span.bottom_m])
+    return " and ".join(f"{top_m:g} to {bottom_m:g} m" for top_m, bottom_m in runs)

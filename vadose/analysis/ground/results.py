@@ -1,0 +1,95 @@
+"""A site's ground results, as tables."""
+
+from collections.abc import Callable, Iterable
+from functools import cached_property
+from typing import Any
+
+from vadose.analysis.findings import Findings, by_station
+from vadose.analysis.ground import remarks
+from vadose.analysis.ground.layers import Parameter
+from vadose.analysis.ground.station import DepthRow, HeaveRow, StationGround, StrengthRow
+from vadose.analysis.ground.suction import station_column
+from vadose.analysis.periods import By
+from vadose.analysis.profiles import Selection
+from vadose.analysis.study import Study
+
+
+class SiteGround:
+    def __init__(self, study: Study) -> None:
+        self._study = study
+        tolerance_m = study.site.settings.compare.depth_tolerance_m
+        columns = [
+            station_column(levels, study.curves, tolerance_m)
+            for levels in by_station(study.soil_levels).values()
+        ]
+        self.stations = [StationGround(each, study.site, study.curves) for each in columns if each.histories]
+        self._unusable = {each.station: each.notes for each in columns if not each.histories}
+
+    @cached_property
+    def headlines(self) -> list[str]:
+        return self._said(lambda each: filter(None, [remarks.headline(each)]))
+
+    @cached_property
+    def notes(self) -> list[str]:
+        return self._said(remarks.notes) + self._study.curves.notes
+
+    @cached_property
+    def wants(self) -> list[str]:
+        """What to add to the settings, or to mend in a lab file."""
+        return self._said(remarks.wants) + [
+            f"{station}: {note}" for station, notes in self._unusable.items() for note in notes
+        ]
+
+    def strength(self, by: By = "season", *, pooled: bool = False) -> Findings[StrengthRow]:
+        selection = Selection(by, pooled, self._study.first, self._study.last)
+        rows = [row for each in self.stations for row in each.strength(self._study.seasons, selection)]
+        return Findings("strength", StrengthRow._fields, rows, [])
+
+    def heave(self) -> Findings[HeaveRow]:
+        rows = [row for each in self.stations for row in each.heave]
+        return Findings("heave", HeaveRow._fields, rows, self.headlines)
+
+    def depths(self) -> Findings[DepthRow]:
+        rows = [row for each in self.stations for row in each.depths()]
+        return Findings("ground depths", DepthRow._fields, rows, self.notes + self.wants)
+
+    def soils(self) -> Findings[Parameter]:
+        rows = (row for each in self.stations for layer in each.layers.values() for row in layer.parameters)
+        return Findings("ground soils", Parameter._fields, list(dict.fromkeys(rows)), [])
+
+    def tables(self) -> list[Findings[Any]]:
+        """For a workbook: none where the settings give neither strength nor heave."""
+        if not any(each.has_results for each in self.stations):
+            return []
+        return [self.strength(), self.heave(), self.depths(), self.soils()]
+
+    def to_json(self) -> dict[str, Any]:
+        """By station. Each table is a list of values by column, which keeps years of days small."""
+        found = {}
+        for each in self.stations:
+            seasons = self._study.seasons
+            strength = each.strength(seasons, Selection(pooled=True)) + each.strength(seasons, Selection())
+            heave = [(str(row.date), *row[1:]) for row in each.heave]
+            soils = [row for layer in each.layers.values() for row in layer.parameters]
+            found[each.station] = {
+                "headline": remarks.headline(each),
+                "notes": list(dict.fromkeys(remarks.notes(each))),
+                "wants": list(remarks.wants(each)),
+                "strength": _by_column(StrengthRow._fields, strength),
+                "heave": _by_column(HeaveRow._fields, heave),
+                "depths": _by_column(DepthRow._fields, list(each.depths())),
+                "soils": _by_column(Parameter._fields, soils),
+            }
+        return found | {station: {"wants": notes} for station, notes in self._unusable.items()}
+
+    def _said(self, sentences: Callable[[StationGround], Iterable[str]]) -> list[str]:
+        named = len(self.stations) + len(self._unusable) > 1
+        said = (f"{each.station}: " * named + text for each in self.stations for text in sentences(each))
+        return list(dict.fromkeys(said))
+
+
+def _by_column(names: Iterable[str], rows: list[Any]) -> dict[str, list[Any]]:
+    return {
+        name: [round(row[i], 4) if isinstance(row[i], float) else row[i] for row in rows]
+        for i, name in enumerate(names)
+    }

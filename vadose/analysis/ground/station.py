@@ -1,0 +1,217 @@
+"""One station's strength against depth, and its movement in time."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from vadose.analysis.comparison.soils import SoilCurves
+from vadose.analysis.daily import Floats, Integers, Level
+from vadose.analysis.ground.layers import Layer
+from vadose.analysis.ground.slices import Slice, cut
+from vadose.analysis.ground.suction import Column, History, Origin
+from vadose.analysis.profiles import ProfileRow, Selection, build_profiles
+from vadose.site.days import day_date
+from vadose.site.settings import Site
+from vadose.site.soils import soil_at
+
+
+class StrengthRow(NamedTuple):
+    station: str
+    season: str
+    year: int | None
+    depth_m: float
+    source: str | None  # of the suction: measured, estimated or mixed; None at the surface
+    days: int
+    suction_kpa: float | None
+    net_stress_kpa: float | None
+    saturated_kpa: float | None  # the strength at zero suction
+    strength_kpa: float | None
+    p05_kpa: float | None
+    p95_kpa: float | None
+    heave_mm: float | None  # of the ground at this depth
+    lower_bound: bool
+
+
+class HeaveRow(NamedTuple):
+    date: date
+    station: str
+    heave_mm: float
+    assumed_mm: float  # the part of it that comes from assumed depths
+    measured_m: float  # these four are thicknesses of the moving ground
+    estimated_m: float
+    bridged_m: float
+    assumed_m: float
+    flags: str
+
+
+class DepthRow(NamedTuple):
+    station: str
+    top_m: float
+    bottom_m: float
+    soil: str | None
+    source: str  # measured, estimated, mixed or assumed
+    sensor_m: float
+    measured_days: int
+    estimated_days: int
+    gap_days: int
+    cavitated_days: int
+    range_mm: float | None
+
+
+class StationGround:
+    def __init__(self, column: Column, site: Site, curves: SoilCurves) -> None:
+        self.column, self.station, self._site, self._curves = column, column.station, site, curves
+        self.layers: dict[str, Layer] = {}
+        self.weight_assumed = False
+        known = np.concatenate([each.suction_kpa[each.known] for each in column.histories])
+        self._usual_kpa = float(np.median(known).clip(0))
+        soils = [soil for soil in site.settings.soils if soil.station in (None, self.station)]
+        own = [soil for soil in soils if soil.station and soil.active_depth_m] or soils
+        spans = cut(
+            [each.depth_m for each in column.histories],
+            [edge for soil in soils for edge in (soil.top_m, soil.bottom_m)],
+            max((soil.active_depth_m or 0 for soil in own), default=0),
+        )
+        self.slices = [
+            Slice(span, column.histories[span.sensor], self.layer_at((span.top_m + span.bottom_m) / 2))
+            for span in spans
+        ]
+        self.moving = [each for each in self.slices if each.layer and each.layer.swelling]
+        self.net_stress_kpa = {each.depth_m: self._net_stress(each.depth_m) for each in column.histories}
+
+    @property
+    def has_results(self) -> bool:
+        return bool(self.moving) or any(stress is not None for stress in self.net_stress_kpa.values())
+
+    def layer_at(self, depth_m: float) -> Layer | None:
+        if (soil := soil_at(self._site.settings.soils, self.station, depth_m)) is None:
+            return None
+        if soil.name not in self.layers:
+            found = self._curves.at(self.station, depth_m) if soil.swcc else None
+            lab = found[1] if isinstance(found, tuple) else found
+            self.layers[soil.name] = Layer(soil, self._site.folder, lab, self._usual_kpa)
+        return self.layers[soil.name]
+
+    def _net_stress(self, depth_m: float) -> float | None:
+        """The weight of the ground above, where there is a strength to go with it."""
+        if (layer := self.layer_at(depth_m)) is None:
+            return None
+        strength, own_kn_m3 = (
+            layer.strength,
+            layer.unit_weight_kn_m3,
+        )  # both, so that all wants are told at once
+        if not strength or not own_kn_m3:
+            return None
+        stress_kpa = 0.0
+        for each in (each for each in self.slices if each.span.top_m < depth_m):
+            weight = each.layer and each.layer.unit_weight_kn_m3
+            self.weight_assumed |= not weight
+            stress_kpa += (weight or own_kn_m3) * (min(each.span.bottom_m, depth_m) - each.span.top_m)
+        return stress_kpa
+
+    def movement_mm(self, depth_m: float = 0.0, slices: Sequence[Slice] | None = None) -> Floats:
+        """Of the ground at a depth since the first day: the sum of the slices below it."""
+        total = np.zeros(len(self.column.day))
+        for each in self.moving if slices is None else slices:
+            if each.span.bottom_m > depth_m and (part := each.movement_mm(depth_m)) is not None:
+                total += part
+        return total
+
+    @cached_property
+    def heave(self) -> list[HeaveRow]:
+        if not self.moving:
+            return []
+        assumed = [each for each in self.moving if each.span.assumed]
+        thickness_m = np.zeros((len(self.column.day), len(Origin)))
+        touched = np.zeros(thickness_m.shape, bool)
+        for each in self.moving:
+            origins = each.history.origin[:, None] == np.arange(len(Origin))
+            thickness_m += origins * each.thickness_m * (not each.span.assumed)
+            touched |= origins
+        figures = np.column_stack(
+            [
+                self.movement_mm(),
+                self.movement_mm(slices=assumed),
+                thickness_m[:, : Origin.GAP].round(6),
+                thickness_m[:, Origin.GAP :].sum(1).round(6),
+                np.full(len(touched), round(sum(each.thickness_m for each in assumed), 6)),
+            ]
+        )
+        flags = (";".join(["gap"] * gap + ["cavitation"] * boiled) for *_, gap, boiled in touched.tolist())
+        return [
+            HeaveRow._make((day_date(day), self.station, *numbers, names))
+            for day, numbers, names in zip(self.column.day.tolist(), figures.tolist(), flags, strict=True)
+        ]
+
+    def depths(self) -> Iterator[DepthRow]:
+        for each in self.slices:
+            history, movement = each.history, each.movement_mm()
+            measured, estimated = np.bincount(history.origin, minlength=len(Origin))[:2].tolist()
+            boiled = len(history.cavitated_day)
+            yield DepthRow(
+                self.station,
+                each.span.top_m,
+                each.span.bottom_m,
+                each.layer.soil.name if each.layer else None,
+                "assumed" if each.span.assumed else _source(estimated / (measured + estimated)),
+                history.depth_m,
+                measured,
+                estimated,
+                int((history.origin == Origin.GAP).sum()),
+                boiled,
+                None if movement is None else float(np.ptp(movement)),
+            )
+
+    def strength(self, seasons: Mapping[str, str], selection: Selection) -> list[StrengthRow]:
+        """By period and depth. The surface has a row too, for its movement."""
+
+        def by_period(
+            days: Integers, values: Floats, boiled: Integers
+        ) -> dict[tuple[str, int | None], ProfileRow]:
+            level = Level(self.station, "suction", 0.0, days, values, values, values, boiled)
+            return {(row.season, row.year): row for row in build_profiles([level], seasons, selection).rows}
+
+        days, histories, rows = self.column.day, self.column.histories, list[StrengthRow]()
+        if selection.by == "range":  # one range for all depths, whenever each began
+            first, last = selection.first or day_date(int(days[0])), selection.last or day_date(int(days[-1]))
+            selection = replace(selection, first=first, last=last)
+        lost = np.unique(np.concatenate([days[:0], *(each.history.cavitated_day for each in self.moving)]))
+        surface = by_period(days, self.movement_mm(), lost)
+        if self.moving and histories[0].depth_m > 0:
+            rows += [
+                StrengthRow._make(
+                    (self.station, *key, 0.0, None, row.days, *[None] * 6, row.mean, row.lower_bound)
+                )
+                for key, row in surface.items()
+            ]
+        for history in histories:
+            own, boiled, depth_m = history.known, history.cavitated_day, history.depth_m
+            estimated = by_period(days[own], 1.0 * (history.origin[own] == Origin.ESTIMATED), boiled)
+            heave = by_period(days, self.movement_mm(depth_m), boiled) if self.moving else {}
+            saturated_kpa, daily_kpa = self._strengths(history)
+            strengths = {} if daily_kpa is None else by_period(days[own], daily_kpa, boiled)
+            for key, row in by_period(days[own], history.suction_kpa[own], boiled).items():
+                found = strengths.get(key)
+                where = self.station, *key, depth_m, _source(estimated[key].mean), row.days
+                state = row.mean, self.net_stress_kpa[depth_m], saturated_kpa
+                figures = (found.mean, found.p05, found.p95) if found else (None, None, None)
+                moved = heave[key].mean if heave else None
+                rows.append(StrengthRow._make((*where, *state, *figures, moved, row.lower_bound)))
+        order = {key: index for index, key in enumerate(surface)}
+        return sorted(rows, key=lambda row: (order[row.season, row.year], row.depth_m))
+
+    def _strengths(self, history: History) -> tuple[float | None, Floats | None]:
+        """At zero suction, and on each day whose suction is known."""
+        layer, stress_kpa = self.layer_at(history.depth_m), self.net_stress_kpa[history.depth_m]
+        if not layer or not layer.strength or stress_kpa is None:
+            return None, None
+        strengths = layer.strength.at(stress_kpa, np.r_[0, history.suction_kpa[history.known]])
+        return float(strengths[0]), strengths[1:]
+
+
+def _source(estimated_share: float) -> str:
+    return "measured" if estimated_share == 0 else "estimated" if estimated_share == 1 else "mixed"

@@ -1,0 +1,177 @@
+"""An unbroken suction history at each monitored depth, with the origin of every day's value."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+
+from vadose.analysis.comparison.pairs import nearest_place
+from vadose.analysis.comparison.soils import SoilCurves
+from vadose.analysis.curves.lab import LabCurve
+from vadose.analysis.daily import Floats, Integers, Level, Place
+from vadose.analysis.findings import listed_m
+
+JOINED_DAYS = 14  # a probe is read by hand, so water contents this far apart are joined by a line
+
+
+class Origin(IntEnum):
+    MEASURED = 0
+    ESTIMATED = 1  # from water content
+    GAP = 2  # this and the next are bridged from the days around them
+    CAVITATED = 3
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """One depth. The arrays run over the station's days."""
+
+    depth_m: float
+    suction_kpa: Floats
+    origin: Integers
+    cavitated_day: Integers  # those that no water content stands in for, with or without a row
+
+    @property
+    def known(self) -> np.ndarray:
+        return self.origin <= Origin.ESTIMATED
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A station's histories from the top down, over the days on which any of them is known."""
+
+    station: str
+    day: Integers
+    histories: list[History]
+    notes: list[str]
+
+
+@dataclass(frozen=True, eq=False)
+class _Probe:
+    """Water content at a depth, on the station's days."""
+
+    soil: str
+    lab: LabCurve
+    water_pct: Floats
+    covered: np.ndarray  # on or between readings that are joined
+    near: np.ndarray  # within a week of one
+
+
+def station_column(levels: Sequence[Level], curves: SoilCurves, tolerance_m: float) -> Column:
+    """`levels` are one station's. A water content within `tolerance_m` of a suction backs that sensor up."""
+    station = levels[0].station
+    days = np.unique(np.concatenate([days for each in levels for days in (each.day, each.cavitated_day)]))
+    gauges = {each.depth_m: each for each in levels if each.quantity == "suction"}
+    probes, notes = _probes(levels, days, curves, tolerance_m)
+    measured = {depth_m: _on_days(days, gauge) for depth_m, gauge in gauges.items()}
+    shortfalls = {
+        depth_m: np.where(
+            probe.near, probe.lab.water_pct(measured[depth_m].clip(0)) - probe.water_pct, np.nan
+        )
+        for depth_m, probe in probes.items()
+        if depth_m in measured
+    }
+    shifts = _soil_shifts(probes, shortfalls)
+
+    found, soaked, unpinned = [], [], set[str]()
+    for depth_m in sorted({*gauges, *probes}):
+        suction = measured.get(depth_m, np.full(len(days), np.nan)).copy()
+        boiled = gauges[depth_m].cavitated_day if depth_m in gauges else days[:0]
+        origin = np.where(np.isin(days, boiled), Origin.CAVITATED, Origin.GAP)
+        origin[np.isfinite(suction)] = Origin.MEASURED
+        if (probe := probes.get(depth_m)) and (wanted := probe.covered & np.isnan(suction)).any():
+            shortfall = shortfalls.get(depth_m, suction)
+            if (paired := np.isfinite(shortfall)).any():
+                # Pinned to the sensor at both ends of each outage, so that the hand-over makes no step.
+                shift = np.interp(days, days[paired], shortfall[paired])
+            else:
+                shift = np.full(len(days), shifts.get(probe.soil, 0.0))
+                unpinned.add(probe.soil)
+            water_pct = (probe.water_pct + shift)[wanted]
+            wetter = water_pct >= probe.lab.water_pct(0.0)
+            suction[wanted] = np.where(wetter, 0.0, probe.lab.suction_kpa(water_pct))
+            origin[wanted & np.isfinite(suction)] = Origin.ESTIMATED
+            soaked += [depth_m] * bool(wetter.mean() > 0.25)
+        if np.isfinite(suction).any():
+            found.append((depth_m, _bridged(days, suction), origin))
+        else:
+            cause = "the tensiometer had cavitated" if len(boiled) else "the lab curve is never that dry"
+            notes.append(f"{depth_m:g} m is left out: {cause}.")
+
+    notes += [_shift_note(soil, shifts.get(soil)) for soil in sorted(unpinned)]
+    if soaked:
+        notes.append(
+            f"At {listed_m(soaked)} the water content is often above the top of the lab curve. It then counts "
+            "as zero suction, and shows no movement: check the calibration and the curve."
+        )
+    kept = np.any([np.zeros(len(days), bool), *(origin <= Origin.ESTIMATED for *_, origin in found)], axis=0)
+    histories = [
+        History(depth_m, suction[kept], origin[kept], days[origin == Origin.CAVITATED])
+        for depth_m, suction, origin in found
+    ]
+    return Column(station, days[kept], histories, notes)
+
+
+def _probes(
+    levels: Sequence[Level], days: Integers, curves: SoilCurves, tolerance_m: float
+) -> tuple[dict[float, _Probe], list[str]]:
+    waters = {
+        Place(each.station, each.quantity, each.depth_m): each
+        for each in levels
+        if each.quantity == "water_content" and len(each.day)
+    }
+    gauges = [
+        Place(each.station, each.quantity, each.depth_m) for each in levels if each.quantity == "suction"
+    ]
+    partners = {gauge.depth_m: nearest_place(list(waters), gauge, tolerance_m) for gauge in gauges}
+    places = {place.depth_m: place for place in waters if place not in partners.values()}
+    places |= {depth_m: place for depth_m, place in partners.items() if place}
+    probes, unused = {}, dict[str, list[float]]()
+    for depth_m, place in places.items():
+        if isinstance(found := curves.at(place.station, depth_m), str):
+            unused.setdefault(found, []).append(place.depth_m)
+            continue
+        level = waters[place]
+        edges = np.r_[-np.inf, level.day, np.inf]
+        since = days - edges[np.searchsorted(edges, days, "right") - 1]
+        until = edges[np.searchsorted(edges, days)] - days
+        water_pct = np.interp(days, level.day, level.value)
+        near = np.minimum(since, until) <= JOINED_DAYS / 2
+        probes[depth_m] = _Probe(*found, water_pct, since + until <= JOINED_DAYS, near)
+    return probes, [f"The water content at {listed_m(at)} is not used: {why}." for why, at in unused.items()]
+
+
+def _on_days(days: Integers, level: Level) -> Floats:
+    values = np.full(len(days), np.nan)
+    values[np.searchsorted(days, level.day)] = level.value
+    return values
+
+
+def _soil_shifts(probes: dict[float, _Probe], shortfalls: dict[float, Floats]) -> dict[str, float]:
+    """By soil: the mean of lab less field water content, where both kinds of sensor were read."""
+    pooled: dict[str, list[float]] = {}
+    for depth_m, shortfall in shortfalls.items():
+        pooled.setdefault(probes[depth_m].soil, []).extend(shortfall[np.isfinite(shortfall)].tolist())
+    return {soil: float(np.mean(values)) for soil, values in pooled.items() if values}
+
+
+def _shift_note(soil: str, shift_pct: float | None) -> str:
+    if shift_pct is None:
+        return (
+            f"In {soil}, no measured suction checks the estimates from water content, so they carry "
+            "the whole difference between the field and the lab curve."
+        )
+    return (
+        f"In {soil}, water content at depths with no suction sensor is shifted by {shift_pct:+z.1f} percentage "
+        "points before the lab curve is read: the mean of lab less field at the depths that have both."
+    )
+
+
+def _bridged(days: Integers, suction_kpa: Floats) -> Floats:
+    """A line across each gap, and level before the first and after the last value.
+
+    asinh is the log scale on which void ratio changes evenly, yet it passes through zero to pore pressures.
+    """
+    known = np.isfinite(suction_kpa)
+    line = np.sinh(np.interp(days, days[known], np.arcsinh(suction_kpa[known])))
+    return np.where(known, suction_kpa, line)

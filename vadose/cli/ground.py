@@ -1,0 +1,93 @@
+"""`vadose ground`."""
+
+from __future__ import annotations
+
+from enum import StrEnum
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from vadose.cli.analysis.common import AllOption, By, PooledOption, answer, study_of, tell
+from vadose.cli.options import (
+    Format,
+    FormatOption,
+    FromOption,
+    OutputOption,
+    SiteOption,
+    StationOption,
+    ToOption,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+class Show(StrEnum):
+    strength = "strength"
+    heave = "heave"
+    depths = "depths"
+    soils = "soils"
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(ground)
+
+
+def ground(
+    show: Annotated[
+        Show | None,
+        typer.Option(
+            help="strength: by season and depth (the default); heave: day by day; "
+            "depths: which are measured or assumed; soils: the parameters used."
+        ),
+    ] = None,
+    by: Annotated[By, typer.Option(help="The periods of the strength table.")] = By.season,
+    pooled: PooledOption = False,
+    flagged_too: AllOption = False,
+    first: FromOption = None,
+    last: ToOption = None,
+    station: StationOption = None,
+    site: SiteOption = None,
+    form: FormatOption = Format.table,
+    output: OutputOption = None,
+) -> None:
+    """Shear strength against depth, and heave of the surface."""
+    from vadose.analysis.ground.results import SiteGround
+    from vadose.errors import InputError
+
+    with study_of(site, station, first, last, flagged_too) as study:
+        found = SiteGround(study)
+
+        def refusal(cause: str) -> InputError:
+            return InputError("\n".join([cause, *found.wants]))
+
+        if not found.stations:
+            raise refusal("there is no suction to work from" + " in these dates" * bool(first or last) + ".")
+        strength, heave = found.strength(by.value, pooled=pooled), found.heave()
+        has_strength = any(row.strength_kpa is not None for row in strength.rows)
+        if (show == Show.heave and not heave.rows) or (show == Show.strength and not has_strength):
+            raise refusal(f"the settings give no {show}.")
+
+        def figure() -> Figure:
+            from vadose.analysis.figures.ground import ground_figure
+
+            if not has_strength and not heave.rows:
+                raise refusal("there is nothing to draw.")
+            # Many seasons' lines hide each other, so the figure merges the years.
+            rows = found.strength(by.value, pooled=by != By.year or pooled).rows
+            return ground_figure(
+                () if show == Show.heave else rows,
+                () if show == Show.strength else heave.rows,
+                study.seasons,
+                study.simulated,
+            )
+
+        sheets = {
+            Show.heave: heave.sheet(),
+            Show.depths: found.depths().sheet(),
+            Show.soils: found.soils().sheet(),
+        }
+        answer(sheets.get(show or Show.strength, strength.sheet()), study.site, form, output, figure)
+        tell([*found.headlines, *found.notes, *found.wants])
+        if show is None and heave.rows:
+            tell(["--show heave gives the movement day by day, and -o ground.png draws both."])
