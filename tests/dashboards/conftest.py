@@ -9,7 +9,9 @@ from tests.support.record import Record
 @pytest.fixture(scope="session")
 def record(tmp_path_factory):
     """Shared, so tests only read it."""
-    return rebuild(example(tmp_path_factory.mktemp("example")))
+    shared = example(tmp_path_factory.mktemp("example"))
+    rebuild(shared.folder)
+    return shared
 
 
 @pytest.fixture

@@ -21,7 +21,7 @@ def browser():
 
 @pytest.fixture(scope="module")
 def url(record):
-    with serving(record) as address:
+    with serving(lambda: record.site) as address:
         yield address
 
 
@@ -67,7 +67,7 @@ def check_every_chart(page, count):
 
 @both_sizes
 def test_now_shows_values_and_health_and_updates_by_itself(browser, own_record, size):
-    with serving(own_record) as url, visit(browser, url, size) as page:
+    with serving(lambda: own_record.site) as url, visit(browser, url, size) as page:
         page.clock.install()
         page.reload()
         settled(page)
@@ -90,7 +90,10 @@ def test_now_shows_values_and_health_and_updates_by_itself(browser, own_record, 
 
 
 def test_a_stopped_service_is_announced(browser, record):
-    with serving(record) as url, visit(browser, url + "#field", expected="ERR_INTERNET_DISCONNECTED") as page:
+    with (
+        serving(lambda: record.site) as url,
+        visit(browser, url + "#field", expected="ERR_INTERNET_DISCONNECTED") as page,
+    ):
         for offline, state in ((True, "to_be_visible"), (False, "to_be_hidden")):
             page.context.set_offline(offline)
             page.evaluate("document.dispatchEvent(new Event('visibilitychange'))")
@@ -135,6 +138,11 @@ def test_history(browser, url, size):
             "2024-02-22T04:00:00",
         ]
         assert traces(page, "Suction", "1 m")[0]["text"][0] == "2024-02-22 03:30<br><b>300.00 kPa</b>"
+        point = chart(page, "Suction").locator(".scatterlayer .point").first.bounding_box()
+        frame = chart(page, "Suction").locator(".nsewdrag").first.bounding_box()
+        assert point["x"] + point["width"] / 2 == pytest.approx(
+            frame["x"] + frame["width"] / 2, abs=2
+        )  # 03:30
         _, data = saved(page, page.get_by_role("button", name="Every reading"))
         assert {row["channel"]: row["raw"] for row in csv_rows(data)}["t100"] == "-3000.0"
 
@@ -183,7 +191,7 @@ def test_profiles_and_field_against_lab(browser, url, size):
         choose(page, "Season", "wet")
         choose(page, "Year", "2024")
         assert {trace["name"] for trace in drawn(page, "Suction profile")["data"]} == {"wet 2024"}
-        expect(page.get_by_role("row", name="wet 2024 1 m")).to_contain_text("67 %")  # 82 of 122 days
+        expect(page.get_by_role("row", name="wet 2024 1 m")).to_contain_text("68 %")  # 83 of 122 days
         choose(page, "Group by", "day")
         page.get_by_label("Day", exact=True).fill("2024-02-22")
         expect(page.get_by_role("row", name="2024-02-22 1 m")).to_contain_text("300.0")
@@ -207,7 +215,10 @@ def test_profiles_and_field_against_lab(browser, url, size):
 def test_field_work_with_a_password(browser, own_record, size):
     (own_record.folder / "secret").write_text("ውሃ", "utf-8")
     own_record.configure(f'{SETTINGS}[dashboard]\npassword_file = "secret"')
-    with serving(own_record) as url, visit(browser, url + "#field", size, expected="status of 401") as page:
+    with (
+        serving(lambda: own_record.site) as url,
+        visit(browser, url + "#field", size, expected="status of 401") as page,
+    ):
         form = page.get_by_role("form", name="Hand reading")
         form.get_by_label("Channel").select_option("t100")
         expect(form).to_contain_text("in hPa, with suction negative")
@@ -239,7 +250,7 @@ def test_field_work_with_a_password(browser, own_record, size):
 @both_sizes
 def test_an_empty_site_says_what_to_do(browser, tmp_path, size):
     record = Record(tmp_path, HEAD)
-    with serving(record) as url, visit(browser, url, size) as page:
+    with serving(lambda: record.site) as url, visit(browser, url, size) as page:
         for title in ("Field work", "History", "Profiles", "Field vs lab", "Now"):
             open_view(page, title)
             expect(page.locator("main")).to_contain_text("Add a source")
@@ -265,7 +276,7 @@ def test_the_keyboard_alone_is_enough(browser, own_record):
         reach(page, page.get_by_role(role, name=name, exact=True).first)
         page.keyboard.press("Enter")
 
-    with serving(own_record) as url, visit(browser, url) as page:
+    with serving(lambda: own_record.site) as url, visit(browser, url) as page:
         use(page, "link", "History")
         use(page, "button", "Week")
         settled(page)

@@ -1,3 +1,5 @@
+from datetime import date
+
 import pytest
 
 from tests.support.dashboard import DAY_S, SETTINGS, ask, client_of
@@ -19,6 +21,10 @@ def agrees(client, record, selection, **parameters):
 def test_profiles_are_those_of_the_command(client, record):
     assert "lower bound" in agrees(client, record, Selection())["cautions"][0]
     agrees(client, record, Selection("month", year=2024), by="month", year=2024)
+    first, last = date(2023, 12, 1), date(2025, 6, 30)
+    agrees(
+        client, record, Selection("range", first=first, last=last), by="range", **{"from": first, "to": last}
+    )
     pooled = agrees(client, record, Selection(pooled=True), pooled="true")
     one = agrees(client, record, Selection(season="dry", year=2024), season="dry", year=2024)
     assert one["colours"] == {"dry 2024": pooled["colours"]["dry"]}

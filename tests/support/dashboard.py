@@ -13,6 +13,7 @@ from tests.support.record import START_S, Record
 from vadose.daemon.web import Dashboard
 from vadose.dashboards.app import create_app
 from vadose.ingest.hand import add_note
+from vadose.ingest.upkeep import open_record
 
 DAY_S = 86400
 MARKUP = "<img src=/x onerror=alert(1)><b>%{x}</b>"
@@ -75,9 +76,8 @@ def example(folder):
     return record
 
 
-def rebuild(record):
-    subprocess.run([sys.executable, "-m", "vadose.analysis.rebuild", record.folder], check=True)
-    return record
+def rebuild(folder):
+    subprocess.run([sys.executable, "-m", "vadose.analysis.rebuild", folder], check=True)
 
 
 def client_of(record):
@@ -97,11 +97,11 @@ def csv_rows(content):
 
 
 @contextmanager
-def serving(record):
+def serving(get_site):
     """The address of the service's own web server, on a free loopback port."""
     urls, stop = [], threading.Event()
-    server = Dashboard("127.0.0.1", 0, lambda: record.site, urls.append)
-    with record.open():
+    server = Dashboard("127.0.0.1", 0, get_site, urls.append)
+    with open_record(get_site()):
         server.step()
 
     def serve():

@@ -10,6 +10,7 @@ from vadose.analysis.daily import Level, Place, merge_channels
 from vadose.store.database import Store
 from vadose.store.summaries import BLOCK_DAYS, load_summaries
 
+_SHORT_DAYS = 400
 _MOST_KEPT_BYTES = 5_000_000  # 32 channels for ten years
 
 _kept: dict[tuple[object, ...], tuple[object, NDArray[np.void]]] = {}
@@ -18,9 +19,16 @@ _kept: dict[tuple[object, ...], tuple[object, NDArray[np.void]]] = {}
 def levels_of(
     store: Store, zone: tzinfo, places: Mapping[int, Place], first_day: int | None, last_day: int | None
 ) -> list[Level]:
-    if first_day is not None or last_day is not None:
-        ends = -(10**6) if first_day is None else first_day, 10**6 if last_day is None else last_day
-        return merge_channels(places, load_summaries(store, places, *ends))
+    first, last = -(10**6) if first_day is None else first_day, 10**6 if last_day is None else last_day
+    if last - first <= _SHORT_DAYS:
+        return merge_channels(places, load_summaries(store, places, first, last))
+    rows = _every_day(store, zone, places)
+    return merge_channels(
+        places, rows[np.searchsorted(rows["day"], first) : np.searchsorted(rows["day"], last + 1)]
+    )
+
+
+def _every_day(store: Store, zone: tzinfo, places: Mapping[int, Place]) -> NDArray[np.void]:
     query = "SELECT ifnull(max(day), 0) FROM summary WHERE span = ?"
     (recent_day,) = store.db.execute(query, (BLOCK_DAYS,)).fetchone()
     key, mark = (store.path, *places), (zone, recent_day, _mark(store, places, recent_day))
@@ -31,7 +39,7 @@ def levels_of(
             _kept.clear()
         if past.nbytes <= _MOST_KEPT_BYTES:
             _kept[key] = mark, past
-    return merge_channels(places, np.concatenate([past, load_summaries(store, places, recent_day)]))
+    return np.concatenate([past, load_summaries(store, places, recent_day)])
 
 
 def _mark(store: Store, places: Mapping[int, Place], before_day: int) -> object:

@@ -1,11 +1,12 @@
 """The JSON API. Each part is a module with a blueprint, served under /api/v1."""
 
-from vadose.dashboards.api import fieldwork, history, now, profiles, results
+from vadose.dashboards.api import fieldwork, ground, history, now, profiles, results
 
 PARTS = (
     now.routes,
     history.routes,
     profiles.routes,
     results.routes,
+    ground.routes,
     fieldwork.routes,
 )

@@ -28,14 +28,14 @@ def profiles() -> Response:
     found = build_profiles(levels, seasons, selection)
     if asked_format() != "json":
         return send_sheet(found.sheet())
-    labels = {period_label(row.season, row.year): row.season for row in found.rows}
+    rows = [row._asdict() | {"label": period_label(row.season, row.year)} for row in found.rows]
+    labels = {row["label"]: row["season"] for row in rows}
     # A season keeps its colour, unless several years of it must be told apart.
     if len(set(labels.values())) == len(labels):
         by_name = season_colours([*period_names(seasons, selection.by), *labels.values()])
         colours = {label: by_name[season] for label, season in labels.items()}
     else:
         colours = season_colours(labels)
-    rows = [row._asdict() | {"label": period_label(row.season, row.year)} for row in found.rows]
     return jsonify(rows=rows, cautions=found.cautions, colours=colours)
 
 

@@ -10,6 +10,9 @@ const CONFIG = { displayModeBar: false, responsive: true, doubleClick: false, sh
 /** Plotly reads tags and links in any label, so users' text goes through this. */
 export const plain = (text) => `${text}`.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
+export const wrapped = (text, width) =>
+  (text.match(new RegExp(`.{1,${width}}(?=\\s|$)|.{1,${width}}`, "gu")) ?? []).map(plain).join("<br>");
+
 export const axis = (title, more = {}) => ({
   title: { text: plain(title), standoff: 8, font: { size: 13 } },
   gridcolor: "#dde2e8",
@@ -140,11 +143,19 @@ export class Chart {
     const where = station === site.name ? site.name : `${site.name}, ${station}`;
     const title = `${this.heading.textContent}: ${where}${site.simulated ? " (simulated data)" : ""}`;
     Object.assign(layout, {
-      title: { text: plain(title), x: 0.06 },
+      title: { text: plain(title), subtitle: { text: wrapped(this.#figure.caption ?? "", 135) }, x: 0.06, y: 0.95 },
       showlegend: true,
-      margin: { l: 70, r: 30, t: 60, b: 60 },
+      margin: { l: 80, r: 30, t: data[0].type === "heatmap" ? 140 : 105, b: 60 },
     });
+    delete layout.xaxis.nticks; // a phone's few
     const url = await Plotly.toImage({ data, layout }, { format: "png", width: 1100, height: 620, scale: 2 });
-    save(url, `${title.toLowerCase().replace(/[^\p{L}\p{N}]+/gu, "-").replace(/^-|-$/g, "").slice(0, 100)}.png`);
+    save(
+      url,
+      `${title
+        .toLowerCase()
+        .replace(/[^\p{L}\p{N}]+/gu, "-")
+        .replace(/^-|-$/g, "")
+        .slice(0, 100)}.png`,
+    );
   }
 }

@@ -19,7 +19,12 @@ export function fill(node, ...children) {
 
 export const card = (title, ...children) => el("section.card", {}, el("h2", {}, title), children);
 export const notice = (kind, ...children) => el(`div.notice.${kind}`, {}, children);
-export const list = (items, tag = "ul") => el(tag, {}, items.map((item) => el("li", {}, item)));
+export const list = (items, tag = "ul") =>
+  el(
+    tag,
+    {},
+    items.map((item) => el("li", {}, item)),
+  );
 export const labelled = (text, control) => el("label", {}, el("span", {}, text), control);
 
 /** `options` are [value, text] pairs. */
@@ -29,7 +34,10 @@ export function select(options, value, onchange, properties = {}) {
 }
 
 export function setOptions(node, options, value) {
-  return fill(node, options.map(([key, text]) => el("option", { value: key, selected: `${key}` === value }, text)));
+  return fill(
+    node,
+    options.map(([key, text]) => el("option", { value: key, selected: `${key}` === value }, text)),
+  );
 }
 
 /** A row of buttons of which one is pressed. `press(value)` on the result moves the mark. */
@@ -50,8 +58,18 @@ export function choice(name, options, value, onchange) {
 /** `columns` are [heading, cell of a row, optional class]. */
 export function table(name, columns, rows) {
   const cell = (tag, kind, content) => el(tag, { class: kind }, content);
-  const head = el("tr", {}, columns.map(([heading, , kind]) => cell("th", kind, heading)));
-  const body = rows.map((row) => el("tr", {}, columns.map(([, of, kind]) => cell("td", kind, of(row)))));
+  const head = el(
+    "tr",
+    {},
+    columns.map(([heading, , kind]) => cell("th", kind, heading)),
+  );
+  const body = rows.map((row) =>
+    el(
+      "tr",
+      {},
+      columns.map(([, of, kind]) => cell("td", kind, of(row))),
+    ),
+  );
   const node = el("table", {}, el("thead", {}, head), el("tbody", {}, body));
   return el("div.scroll.long", { tabindex: 0, role: "region", "aria-label": name }, node);
 }

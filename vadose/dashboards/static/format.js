@@ -10,9 +10,13 @@ export const QUANTITIES = {
   status: "Status",
 };
 
+export const SOIL = ["suction", "water_content"];
+
 export const withUnit = (quantity, unit) => QUANTITIES[quantity] + (unit ? ` (${unit})` : "");
 export const depth = (metres) => `${+metres.toFixed(3)} m`;
 export const flagText = (flags) => flags.replaceAll("_", " ").replaceAll(";", ", ");
+export const noteText = ({ kind, channel, text }) =>
+  `${channel ? `${channel}: ` : ""}${kind === "refill" && !/refill/i.test(text) ? "Refilled. " : ""}${text}`;
 export const distinct = (values) => [...new Set(values)];
 
 export function number(value, decimals = Math.abs(value) < 1000 ? 1 : 0) {
@@ -29,7 +33,8 @@ export function duration(seconds) {
   return `${Math.round(seconds / 86400 / 365.25)} years`;
 }
 
-export const age = (seconds) => (seconds < -60 ? `${duration(-seconds)} ahead` : `${duration(Math.max(seconds, 0))} ago`);
+export const age = (seconds) =>
+  seconds < -60 ? `${duration(-seconds)} ahead` : `${duration(Math.max(seconds, 0))} ago`;
 
 // The service sends the site's clock time. Reading it as UTC keeps the browser's own zone out of every sum.
 export const clockMs = (time) => Date.parse(`${time.slice(0, 19).replace(" ", "T")}${time.length > 10 ? "Z" : ""}`);

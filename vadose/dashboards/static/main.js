@@ -2,26 +2,22 @@
 
 import { get } from "./api.js";
 import { card, el, fill, labelled, list, select } from "./dom.js";
-import { distinct } from "./format.js";
+import { SOIL, distinct } from "./format.js";
 import field from "./views/field.js";
+import ground from "./views/ground.js";
 import history from "./views/history.js";
 import lab from "./views/lab.js";
 import now from "./views/now.js";
 import profiles from "./views/profiles.js";
 
 // A view is {id, title, open(root, page)}. `open` builds it and returns a function that loads and draws.
-// That runs at once, after each `page.set`, and every few seconds. With `always`, it opens on an empty site too.
-const VIEWS = [
-  now,
-  history,
-  profiles,
-  lab,
-  field,
-];
+// That runs at once, after each `page.set`, and when there are new readings. With `always`, it opens on an empty site too.
+const VIEWS = [now, history, profiles, lab, ground, field];
 const REFRESH_MS = 10_000;
 
 const part = (selector) => document.querySelector(selector);
 let site, page, shape, timer;
+let ticks = 0;
 
 function place() {
   const [id, query] = location.hash.slice(1).split("?");
@@ -107,8 +103,10 @@ function show() {
   const { view, chosen } = place();
   const stations = distinct(site.channels.map((channel) => channel.station));
   const read = site.channels.filter((channel) => channel.last);
-  const soil = read.filter((channel) => channel.quantity === "suction" || channel.quantity === "water_content");
-  const likeliest = [soil.filter((channel) => channel.quantity === "suction"), soil, read, site.channels].find((some) => some.length) ?? [];
+  const soil = read.filter((channel) => SOIL.includes(channel.quantity));
+  const likeliest =
+    [soil.filter((channel) => channel.quantity === "suction"), soil, read, site.channels].find((some) => some.length) ??
+    [];
   const usual = (likeliest.find((channel) => channel.station === site.name) ?? likeliest[0])?.station;
   const station = stations.includes(chosen.get("station")) ? chosen.get("station") : usual;
   const link = (id, name) => `#${id}${stations.length > 1 ? `?${new URLSearchParams({ station: name })}` : ""}`;
@@ -117,16 +115,22 @@ function show() {
   fill(part("#name"), site.name);
   part("#simulated").hidden = !site.simulated;
   fill(part("footer"), `Times are the site's (${site.timezone}). vadose ${site.version}`);
-  part("nav").querySelectorAll("a").forEach((tab, index) => {
-    tab.href = link(VIEWS[index].id, station);
-    if (VIEWS[index] === view) tab.setAttribute("aria-current", "page");
-    else tab.removeAttribute("aria-current");
-  });
+  part("nav")
+    .querySelectorAll("a")
+    .forEach((tab, index) => {
+      tab.href = link(VIEWS[index].id, station);
+      if (VIEWS[index] === view) tab.setAttribute("aria-current", "page");
+      else tab.removeAttribute("aria-current");
+    });
   const hadFocus = part("#stations").contains(document.activeElement);
-  const picker = select(stations.map((name) => [name, name]), station, (name) => {
-    page.chosen.set("station", name);
-    location.hash = `#${view.id}?${page.chosen}`;
-  });
+  const picker = select(
+    stations.map((name) => [name, name]),
+    station,
+    (name) => {
+      page.chosen.set("station", name);
+      location.hash = `#${view.id}?${page.chosen}`;
+    },
+  );
   fill(part("#stations"), stations.length > 1 && labelled("Station", picker));
   if (hadFocus) picker.focus();
 
@@ -168,17 +172,22 @@ async function refresh() {
     if (fresh) {
       // A view is built anew when the channels or settings change, but never under a half-typed form.
       const before = shape;
+      // The long views cost a Pi some work, so they wait for a new reading, or a minute.
+      const isDue = place().view.always || ++ticks % 6 === 0 || JSON.stringify(fresh) !== JSON.stringify(site);
       site = fresh;
       shape = JSON.stringify(site, (key, value) => (key === "first" || key === "last" ? Boolean(value) : value));
       if (!page || (shape !== before && place().view !== field)) show();
-      else await page.update();
+      else if (isDue || !part("#trouble").hidden) await page.update();
     }
   }
   clearTimeout(timer);
   timer = setTimeout(refresh, REFRESH_MS);
 }
 
-fill(part("nav"), VIEWS.map((view) => el("a", { href: `#${view.id}` }, view.title)));
+fill(
+  part("nav"),
+  VIEWS.map((view) => el("a", { href: `#${view.id}` }, view.title)),
+);
 addEventListener("hashchange", async () => {
   site = await get("site").catch(() => site);
   if (site) show();

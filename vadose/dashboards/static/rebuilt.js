@@ -7,7 +7,12 @@ import { minute } from "./format.js";
 export function builtState(page, { built, building, freshness, problems }) {
   if (building) page.updateSoon();
   const when = built && `Worked out at ${minute(built)}.`;
-  let line = el("p.quiet", {}, when, building ? " Updating…" : freshness !== "current" && " Newer readings follow soon.");
+  let line = el(
+    "p.quiet",
+    {},
+    when,
+    building ? " Updating…" : freshness !== "current" && " Newer readings follow soon.",
+  );
   if (!built) {
     const failed = "This could not be worked out. The service's log says why.";
     line = notice("warn", building ? "Working this out. On a small computer it can take a minute…" : failed);

@@ -1,14 +1,33 @@
 // The figures against time: lines with their ranges, rain, flags and notes; and the heat map.
 
-import { INK, axis, logScale, plain } from "./chart.js";
-import { QUANTITIES, clockMs, clockText, depth, distinct, duration, flagText, minute, number, withUnit } from "./format.js";
+import { INK, axis, logScale, wrapped } from "./chart.js";
+import {
+  QUANTITIES,
+  clockMs,
+  clockText,
+  depth,
+  distinct,
+  duration,
+  flagText,
+  minute,
+  noteText,
+  number,
+  withUnit,
+} from "./format.js";
 
 const DASHES = ["solid", "dash", "dot", "dashdot"];
 const WHEN = "%{x|%Y-%m-%d %H:%M}";
-const MARGIN = { l: 62, r: 12, t: 8, b: 60 };
+const MARGIN = { l: 72, r: 12, t: 8, b: 60 };
 
+// Times go to Plotly as text: it would shift a number into the browser's own zone.
 const timeAxis = (site, span) =>
-  axis(`Time (${site.timezone})`, { type: "date", range: span.map(clockText), fixedrange: false, tickangle: 0 });
+  axis(`Time (${site.timezone})`, {
+    type: "date",
+    range: span.map(clockText),
+    fixedrange: false,
+    tickangle: 0,
+    nticks: innerWidth < 700 ? 3 : 0,
+  });
 const middles = (times, step_s) => times.map((time) => clockMs(time) + step_s * 500);
 const stepName = (step_s) => ({ 3600: "hour", 86400: "day" })[step_s] ?? duration(step_s);
 
@@ -27,7 +46,8 @@ export function timeFigure(page, quantity, all, span, { log = false, notes = [] 
   const scale = valueScale(good.length ? good : doubtful, log);
   const limits = log ? scale.range.map((power) => 10 ** power) : scale.range;
   // A step at either end may reach past the span, and its middle with it.
-  const placed = (times, step_s) => middles(times, step_s).map((ms) => Math.min(Math.max(ms, span[0]), span[1]));
+  const placed = (times, step_s) =>
+    middles(times, step_s).map((ms) => clockText(Math.min(Math.max(ms, span[0]), span[1])));
 
   const groups = series
     .filter((one) => one !== rain)
@@ -49,7 +69,12 @@ export function timeFigure(page, quantity, all, span, { log = false, notes = [] 
   };
   if (rain) {
     const name = `Rain (mm per ${stepName(rain.step_s)})`;
-    const bars = { type: "bar", x: middles(rain.time, rain.step_s), y: rain.value, width: rain.step_s * 1000 };
+    const bars = {
+      type: "bar",
+      x: middles(rain.time, rain.step_s).map(clockText),
+      y: rain.value,
+      width: rain.step_s * 1000,
+    };
     const marker = { color: colourOf(rain), line: { color: "#1f7fb8", width: rain.value.map((mm) => (mm ? 0.7 : 0)) } };
     const hover = { text: rain.time.map(minute), textposition: "none", hovertemplate: "From %{text}<br>%{y:.1f} mm" };
     groups.push({ name, colour: colourOf(rain), traces: [{ ...bars, ...hover, marker, yaxis: "y2" }] });
@@ -115,14 +140,26 @@ function lines(one, x, { colour, dash, floor }) {
   const traces = [sparse ? line : { ...line, mode: "lines" }];
   const alone = sparse ? [] : parts.filter((run) => run.length === 1).flat();
   if (alone.length) {
-    traces.push({ ...line, mode: "markers", x: alone.map((i) => x[i]), y: alone.map((i) => one.value[i]), text: alone.map(about) });
+    traces.push({
+      ...line,
+      mode: "markers",
+      x: alone.map((i) => x[i]),
+      y: alone.map((i) => one.value[i]),
+      text: alone.map(about),
+    });
   }
   if (one.step_s) {
     const around = (upper, lower) => parts.flatMap((run) => [...run.map(upper), ...run.map(lower).reverse(), null]);
     traces.push({
       mode: "lines",
-      x: around((i) => x[i], (i) => x[i]),
-      y: around((i) => Math.max(one.max[i], floor), (i) => Math.max(one.min[i], floor)),
+      x: around(
+        (i) => x[i],
+        (i) => x[i],
+      ),
+      y: around(
+        (i) => Math.max(one.max[i], floor),
+        (i) => Math.max(one.min[i], floor),
+      ),
       fill: "toself",
       fillcolor: `${colour}30`,
       line: { color: `${colour}90`, width: 0.8, simplify: false },
@@ -134,7 +171,15 @@ function lines(one, x, { colour, dash, floor }) {
 
 function crosses({ flagged, step_s, unit }, placed, { colour }, [low, high]) {
   const marker = { symbol: "x-thin", size: 6, line: { color: colour, width: 1.2 } };
-  const trace = (yaxis) => ({ mode: "markers", x: [], y: [], text: [], marker, yaxis, hovertemplate: `${WHEN}<br>%{text}` });
+  const trace = (yaxis) => ({
+    mode: "markers",
+    x: [],
+    y: [],
+    text: [],
+    marker,
+    yaxis,
+    hovertemplate: `${WHEN}<br>%{text}`,
+  });
   const [onScale, offScale] = [trace("y"), trace("y3")];
   placed(flagged.time, step_s).forEach((x, i) => {
     const values = distinct([flagged.min[i], flagged.max[i]]).filter((value) => value != null);
@@ -151,19 +196,29 @@ function crosses({ flagged, step_s, unit }, placed, { colour }, [low, high]) {
 }
 
 function noteMarks(notes) {
-  const x = notes.map((note) => clockMs(note.time));
-  const wrapped = (text) => (text.slice(0, 400).match(/.{1,44}(?=\s|$)|.{1,44}/gu) ?? []).map(plain).join("<br>");
+  const x = notes.map((note) => note.time.slice(0, 19));
   const marks = {
     mode: "markers",
     x,
     y: x.map(() => 0.98),
     marker: { symbol: "triangle-down", size: 10, color: INK },
-    text: notes.map((note) => wrapped(note.channel ? `${note.channel}: ${note.text}` : note.text)),
+    text: notes.map((note) => wrapped(noteText(note).slice(0, 400), 44)),
     hovertemplate: `${WHEN}<br>%{text}<extra></extra>`,
   };
   const line = { color: "#6b7785", width: 1, dash: "dot" };
-  const stems = { mode: "lines", x: x.flatMap((ms) => [ms, ms, null]), y: x.flatMap(() => [0, 1, null]), line, hoverinfo: "skip" };
-  return { name: "Field notes", colour: INK, sign: "▼", traces: [marks, stems].map((trace) => ({ ...trace, yaxis: "y3" })) };
+  const stems = {
+    mode: "lines",
+    x: x.flatMap((time) => [time, time, null]),
+    y: x.flatMap(() => [0, 1, null]),
+    line,
+    hoverinfo: "skip",
+  };
+  return {
+    name: "Field notes",
+    colour: INK,
+    sign: "▼",
+    traces: [marks, stems].map((trace) => ({ ...trace, yaxis: "y3" })),
+  };
 }
 
 /** Each sensor's colour reaches half-way to the next. Dry is yellow and wet is blue for either quantity. */
@@ -171,17 +226,24 @@ export function heatFigure(page, quantity, grid, span, log) {
   const { unit } = page.channels.find((channel) => channel.quantity === quantity);
   const depths = grid.depth_m;
   const half = (i) => (depths.length > 1 ? (depths[i + 1] - depths[i]) / 2 : 0.1);
-  const edges = [Math.max(0, depths[0] - half(0)), ...depths.slice(1).map((d, i) => d - half(i)), depths.at(-1) + half(depths.length - 2)];
+  const edges = [
+    Math.max(0, depths[0] - half(0)),
+    ...depths.slice(1).map((d, i) => d - half(i)),
+    depths.at(-1) + half(depths.length - 2),
+  ];
+  const roomy = depths.slice(1).every((_, i) => half(i) > (edges.at(-1) - edges[0]) / 25);
   const starts = grid.time.map(clockMs);
   const values = grid.value.flat().filter((value) => value != null);
   const { tickvals, ticktext } = log ? logScale(values) : {};
   const asLog = Boolean(tickvals);
   const trace = {
     type: "heatmap",
-    x: [...starts, starts.at(-1) + grid.step_s * 1000],
+    x: [...starts, ...starts.slice(-1).map((ms) => ms + grid.step_s * 1000)].map(clockText),
     y: edges,
     z: asLog ? grid.value.map((row) => row.map((value) => (value > 0 ? Math.log10(value) : null))) : grid.value,
-    text: grid.value.map((row, j) => row.map((v, i) => `From ${minute(grid.time[i])}<br>${depth(depths[j])}: ${number(v)} ${unit}`)),
+    text: grid.value.map((row, j) =>
+      row.map((v, i) => `From ${minute(grid.time[i])}<br>${depth(depths[j])}: ${number(v)} ${unit}`),
+    ),
     hovertemplate: "%{text}<extra></extra>",
     hoverongaps: false,
     colorscale: "Cividis",
@@ -197,9 +259,16 @@ export function heatFigure(page, quantity, grid, span, log) {
     layout: {
       margin: { ...MARGIN, t: 60 },
       xaxis: { ...timeAxis(page.site, span), showgrid: false },
-      yaxis: axis("Depth (m)", { range: [edges.at(-1), edges[0]], showgrid: false, tickvals: depths.length <= 10 ? depths : null }),
+      yaxis: axis("Depth (m)", {
+        automargin: false,
+        range: [edges.at(-1), edges[0]],
+        showgrid: false,
+        tickvals: roomy ? depths : null,
+      }),
     },
-    caption: values.length ? `Means per ${stepName(grid.step_s)}. White has no good reading${asLog ? " above zero" : ""}.` : "",
+    caption: values.length
+      ? `Means per ${stepName(grid.step_s)}. White has no good reading${asLog ? " above zero" : ""}.`
+      : "",
     empty: values.length ? null : `No good ${QUANTITIES[quantity].toLowerCase()} readings in this span`,
     data: ["heatmap", { station: page.station, quantity, from: clockText(span[0]), to: clockText(span[1]) }],
   };

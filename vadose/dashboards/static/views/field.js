@@ -5,9 +5,19 @@ import { card, el, fill, labelled, list, notice, refill, select } from "../dom.j
 import { QUANTITIES, depth, flagText, minute, number } from "../format.js";
 import { notesTable } from "./history.js";
 
-const COUNTS = { read: "read", new: "new", known: "already known", conflicting: "conflicting", flagged: "flagged", skipped: "skipped" };
+const COUNTS = {
+  read: "read",
+  new: "new",
+  known: "already known",
+  conflicting: "conflicting",
+  flagged: "flagged",
+  skipped: "skipped",
+};
 
-const option = (c) => [c.name, `${c.name}: ${QUANTITIES[c.quantity].toLowerCase()}${c.depth_m == null ? "" : `, ${depth(c.depth_m)}`}`];
+const option = (c) => [
+  c.name,
+  `${c.name}: ${QUANTITIES[c.quantity].toLowerCase()}${c.depth_m == null ? "" : `, ${depth(c.depth_m)}`}`,
+];
 const when = () => labelled("Site time (empty means now)", el("input", { type: "datetime-local", name: "time" }));
 
 function open(root, page) {
@@ -38,20 +48,30 @@ function open(root, page) {
   }
 
   function readingForm() {
-    if (!channels.length) return card("Hand reading", el("p", {}, 'Add a source with driver = "manual" to site.toml first.'));
-    const byHand = (channel) => site.sources.some((source) => source.name === channel.source && source.driver === "manual");
+    if (!channels.length)
+      return card("Hand reading", el("p", {}, 'Add a source with driver = "manual" to site.toml first.'));
+    const byHand = (channel) =>
+      site.sources.some((source) => source.name === channel.source && source.driver === "manual");
     const rank = (c) => 4 * (c.station === page.station) + 2 * byHand(c) + (c.quantity === "suction");
     const ordered = [...channels].sort((a, b) => rank(b) - rank(a));
     const hint = el("p.quiet");
     const explain = (name) => {
       const { raw_unit, negative, quantity, scale, offset } = channels.find((channel) => channel.name === name);
       const unit = scale === 1 && offset === 0 ? raw_unit && `, in ${raw_unit}` : ", before its scale and offset";
-      fill(hint, `As the meter shows it${unit}${quantity === "suction" ? `, with suction ${negative ? "negative" : "positive"}` : ""}.`);
+      fill(
+        hint,
+        `As the meter shows it${unit}${quantity === "suction" ? `, with suction ${negative ? "negative" : "positive"}` : ""}.`,
+      );
     };
     explain(ordered[0].name);
     // A text field: a phone's number pad may have no minus sign.
     const value = el("input", { name: "value", required: true, autocomplete: "off" });
-    const fields = [labelled("Channel", select(ordered.map(option), "", explain, { name: "channel" })), labelled("Reading", value), hint, when()];
+    const fields = [
+      labelled("Channel", select(ordered.map(option), "", explain, { name: "channel" })),
+      labelled("Reading", value),
+      hint,
+      when(),
+    ];
     return form("Hand reading", "readings", "Save reading", fields, (saved) => {
       const text = `Saved ${saved.channel} at ${minute(saved.time)}: ${number(saved.value, 2)} ${saved.unit}`;
       return saved.flags ? notice("warn", `${text}, flagged ${flagText(saved.flags)}.`) : notice("good", `${text}.`);
@@ -60,10 +80,12 @@ function open(root, page) {
 
   function uploadForm() {
     const sources = site.sources.filter((source) => source.files).map((source) => [source.name, source.name]);
-    if (!sources.length) return card("Upload an export", el("p", {}, "Add a source that reads files to site.toml first."));
+    if (!sources.length)
+      return card("Upload an export", el("p", {}, "Add a source that reads files to site.toml first."));
     // The server cuts off a larger file, and the browser could then say only that the connection failed.
     const limit = `A file must be under ${site.most_upload_bytes >> 20} MiB. "vadose import" has no limit.`;
-    const onchange = ({ target }) => target.setCustomValidity(target.files[0]?.size > site.most_upload_bytes - 4096 ? limit : "");
+    const onchange = ({ target }) =>
+      target.setCustomValidity(target.files[0]?.size > site.most_upload_bytes - 4096 ? limit : "");
     const fields = [
       labelled("File", el("input", { type: "file", name: "file", required: true, onchange })),
       labelled("Source", select([["", "Find by the file's layout"], ...sources], "", null, { name: "source" })),
@@ -72,7 +94,17 @@ function open(root, page) {
     return form("Upload an export", "imports", "Import file", fields, (summary) =>
       notice(
         summary.details.length || !summary.read ? "warn" : "good",
-        el("p", {}, el("strong", {}, Object.entries(COUNTS).map(([key, text]) => `${summary[key]} ${text}`).join(", "))),
+        el(
+          "p",
+          {},
+          el(
+            "strong",
+            {},
+            Object.entries(COUNTS)
+              .map(([key, text]) => `${summary[key]} ${text}`)
+              .join(", "),
+          ),
+        ),
         el("p", {}, `Source ${summary.source}. Kept as ${summary.file}.`),
         list(summary.details),
       ),
@@ -82,22 +114,40 @@ function open(root, page) {
   function noteForm() {
     const channel = select([["", "Whole site"], ...channels.map(option)], "", null, { name: "channel" });
     const fields = [
-      labelled("Kind", select([["note", "Field note"], ["refill", "Tensiometer refilled"]], "", null, { name: "kind" })),
+      labelled(
+        "Kind",
+        select(
+          [
+            ["note", "Field note"],
+            ["refill", "Tensiometer refilled"],
+          ],
+          "",
+          null,
+          { name: "kind" },
+        ),
+      ),
       labelled("Channel", channel),
       labelled("Text", el("textarea", { name: "text", rows: 2, maxlength: 4000 })),
       when(),
     ];
     return form("Refill or note", "notes", "Save note", fields, (saved) =>
-      notice("good", `Saved ${saved.kind === "refill" ? `the refill of ${saved.channel}` : "the note"} at ${minute(saved.time)}.`),
+      notice(
+        "good",
+        `Saved ${saved.kind === "refill" ? `the refill of ${saved.channel}` : "the note"} at ${minute(saved.time)}.`,
+      ),
     );
   }
 
   const notes = el("div.stack");
-  const closed = "Changes over the network need a password. Set password_env or password_file under [dashboard] in site.toml.";
+  const closed =
+    "Changes over the network need a password. Set password_env or password_file under [dashboard] in site.toml.";
   fill(
     root,
-    site.changes === "password" && el("form.card", { onsubmit: () => false }, el("div.row", {}, labelled("Password for changes", password))),
-    site.changes === "refused" ? notice("warn", closed) : el("div.columns", {}, readingForm(), uploadForm(), noteForm()),
+    site.changes === "password" &&
+      el("form.card", { onsubmit: () => false }, el("div.row", {}, labelled("Password for changes", password))),
+    site.changes === "refused"
+      ? notice("warn", closed)
+      : el("div.columns", {}, readingForm(), uploadForm(), noteForm()),
     notes,
   );
   return async () => {

@@ -3,27 +3,40 @@
 import { get } from "../api.js";
 import { Chart, TOUCH, download } from "../chart.js";
 import { card, choice, el, labelled, refill, table } from "../dom.js";
-import { QUANTITIES, clockMs, clockText, extent, minute } from "../format.js";
+import { QUANTITIES, SOIL, clockMs, clockText, extent, minute, noteText } from "../format.js";
 import { gauge, heatFigure, timeFigure } from "../timechart.js";
 
 const DAYS = { hour: 1 / 24, day: 1, week: 7, month: 30, year: 365, all: Infinity };
 const SHORTEST_MS = 60_000;
 
 export const scaleChoice = (page) =>
-  choice("Suction scale", [["linear", "Linear"], ["log", "Log"]], page.get("scale", "linear"), (scale) => page.set({ scale }));
+  choice(
+    "Suction scale",
+    [
+      ["linear", "Linear"],
+      ["log", "Log"],
+    ],
+    page.get("scale", "linear"),
+    (scale) => page.set({ scale }),
+  );
 
 export const notesTable = (notes) =>
-  table("Field notes", [
-    ["Time", (note) => minute(note.time)],
-    ["Note", (note) => `${note.channel ? `${note.channel}: ` : ""}${note.text}`, "prose"],
-    ["Kind", (note) => note.kind],
-  ], [...notes].reverse());
+  table(
+    "Field notes",
+    [
+      ["Time", (note) => minute(note.time), "wrap"],
+      ["Note", noteText, "prose"],
+    ],
+    [...notes].reverse(),
+  );
 
 /** The chosen dates, or else a stretch that ends with the last reading. */
 function spanOf(page) {
   const typed = ["from", "to"].map((name) => clockMs(page.get(name)));
   if (typed[0] < typed[1]) return typed;
-  const [first, last] = extent(page.channels);
+  // A weather record may go back decades further than the sensors in the soil.
+  const [first, last] =
+    extent(page.channels.filter((channel) => SOIL.includes(channel.quantity))) ?? extent(page.channels);
   const days = DAYS[page.get("span")] ?? Infinity;
   return [days < Infinity ? last - days * 86_400_000 : Math.min(first, last - 3_600_000), last];
 }
@@ -42,7 +55,9 @@ function open(root, page) {
   };
   const names = Object.keys(DAYS).map((key) => [key, key[0].toUpperCase() + key.slice(1)]);
   const presets = choice("Span", names, null, (span) => page.set({ span, from: null, to: null }));
-  const ends = [0, 1].map(() => el("input", { type: "datetime-local", onchange: () => setSpan(ends.map((end) => clockMs(end.value))) }));
+  const ends = [0, 1].map(() =>
+    el("input", { type: "datetime-local", onchange: () => setSpan(ends.map((end) => clockMs(end.value))) }),
+  );
   const moves = el(
     "div.group",
     { role: "group", "aria-label": "Move and zoom" },
@@ -55,13 +70,17 @@ function open(root, page) {
     const [from, to] = spanOf(page).map(clockText);
     return { from, to };
   };
-  const everyReading = () => page.attempt(() => download("readings", { station: page.station, ...asked(), format: "csv" }));
+  const everyReading = () =>
+    page.attempt(() => download("readings", { station: page.station, ...asked(), format: "csv" }));
 
   const onzoom = (range) => (range ? setSpan(range.map(clockMs)) : page.set({ span: "all", from: null, to: null }));
   const charts = (quantities, height, more = "") =>
-    quantities.map((quantity) => ({ quantity, chart: new Chart(page, QUANTITIES[quantity] + more, { height, onzoom }) }));
+    quantities.map((quantity) => ({
+      quantity,
+      chart: new Chart(page, QUANTITIES[quantity] + more, { height, onzoom }),
+    }));
   const present = Object.keys(QUANTITIES).filter((quantity) => page.has(quantity));
-  const soil = present.filter((quantity) => quantity === "suction" || quantity === "water_content");
+  const soil = present.filter((quantity) => SOIL.includes(quantity));
   const others = present.filter((quantity) => !soil.includes(quantity) && (quantity !== "rain" || !soil.length));
   const [upper, maps, lower] = [charts(soil, "tall"), charts(soil, "medium", " by depth"), charts(others, "low")];
   const notesNode = el("div.stack");
@@ -69,11 +88,23 @@ function open(root, page) {
     el(
       "section.card",
       { "aria-label": "Span" },
-      el("div.row", {}, presets, moves, page.has("suction") && scaleChoice(page), labelled("From", ends[0]), labelled("To", ends[1])),
+      el(
+        "div.row",
+        {},
+        presets,
+        moves,
+        page.has("suction") && scaleChoice(page),
+        labelled("From", ends[0]),
+        labelled("To", ends[1]),
+      ),
       el(
         "div.heading",
         {},
-        el("p.quiet", {}, TOUCH ? "Tap a line for its value." : "Drag across a chart to zoom in, and double-click to see it all."),
+        el(
+          "p.quiet",
+          {},
+          TOUCH ? "Tap a line for its value." : "Drag across a chart to zoom in, and double-click to see it all.",
+        ),
         el("button.small", { type: "button", onclick: everyReading }, "↓ Every reading in this span"),
       ),
     ),
@@ -95,13 +126,22 @@ function open(root, page) {
     const notes = allNotes.filter((note) => !note.channel || page.channels.some((one) => one.name === note.channel));
     const isLog = (quantity) => quantity === "suction" && page.get("scale") === "log";
     for (const { quantity, chart } of upper) {
-      await chart.draw(timeFigure(page, quantity, [...series, ...borrowed.series], span, { log: isLog(quantity), notes }));
+      await chart.draw(
+        timeFigure(page, quantity, [...series, ...borrowed.series], span, { log: isLog(quantity), notes }),
+      );
     }
     for (const [index, { quantity, chart }] of maps.entries()) {
       await chart.draw(heatFigure(page, quantity, grids[index], span, isLog(quantity)));
     }
     for (const { quantity, chart } of lower) {
-      await chart.draw(timeFigure(page, quantity, series.filter((one) => one.quantity === quantity), span));
+      await chart.draw(
+        timeFigure(
+          page,
+          quantity,
+          series.filter((one) => one.quantity === quantity),
+          span,
+        ),
+      );
     }
     refill(notesNode, notes.length > 0 && card("Field notes", notesTable(notes)));
   };

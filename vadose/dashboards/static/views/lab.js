@@ -23,7 +23,7 @@ function estimatedFigure(page, levels) {
   return {
     groups,
     layout: { xaxis: axis("Day", { type: "date" }), yaxis: axis("Estimated suction (kPa)", scale) },
-    caption: "Not measured: read off the lab curve from water content, on days when the tensiometer had cavitated.",
+    caption: "Not measured: read off the lab curve from water content, where suction is beyond a tensiometer's range.",
     data: ["estimated", { station: page.station }],
   };
 }
@@ -31,24 +31,52 @@ function estimatedFigure(page, levels) {
 function soilFigure(page, soil, asked) {
   const { pairs } = soil;
   const drawn = pairs.suction_kpa.map((_, index) => index).filter((index) => pairs.suction_kpa[index] > 0);
-  const groups = distinct(pairs.depth_m).sort((a, b) => a - b).map((depth_m) => {
-    const colour = colourAt(page, depth_m);
-    const own = drawn.filter((index) => pairs.depth_m[index] === depth_m);
-    const column = (name) => own.map((index) => pairs[name][index]);
-    const marker = { color: colour, size: 6, opacity: 0.75, symbol: column("branch").map((branch) => BRANCHES[branch] ?? "square") };
-    const points = { mode: "markers", x: column("suction_kpa"), y: column("water_content_pct"), marker, hovertemplate };
-    return { name: `Field, ${depth(depth_m)}`, colour, sign: "●", traces: [points] };
-  });
+  const groups = distinct(pairs.depth_m)
+    .sort((a, b) => a - b)
+    .map((depth_m) => {
+      const colour = colourAt(page, depth_m);
+      const own = drawn.filter((index) => pairs.depth_m[index] === depth_m);
+      const column = (name) => own.map((index) => pairs[name][index]);
+      const marker = {
+        color: colour,
+        size: 6,
+        opacity: 0.75,
+        symbol: column("branch").map((branch) => BRANCHES[branch] ?? "square"),
+      };
+      const points = {
+        mode: "markers",
+        x: column("suction_kpa"),
+        y: column("water_content_pct"),
+        marker,
+        hovertemplate,
+      };
+      return { name: `Field, ${depth(depth_m)}`, colour, sign: "●", traces: [points] };
+    });
   const curves = [
-    [soil.lab_points, "Lab points", "◇", { mode: "markers", marker: { symbol: "diamond", size: 10, color: "#fff", line: { color: INK, width: 2 } } }],
+    [
+      soil.lab_points,
+      "Lab points",
+      "◇",
+      { mode: "markers", marker: { symbol: "diamond", size: 10, color: "#fff", line: { color: INK, width: 2 } } },
+    ],
     [soil.lab_curve, `Lab curve (${soil.model})`, null, { mode: "lines", line: { color: INK, width: 2 } }],
-    [soil.field_curve, "Fitted to all field pairs", "– –", { mode: "lines", line: { color: INK, width: 1.5, dash: "dash" } }],
+    [
+      soil.field_curve,
+      "Fitted to all field pairs",
+      "– –",
+      { mode: "lines", line: { color: INK, width: 1.5, dash: "dash" } },
+    ],
   ];
   for (const [curve, name, sign, look] of curves.filter(([curve]) => curve)) {
-    groups.push({ name, colour: INK, sign, traces: [{ x: curve.suction_kpa, y: curve.water_content_pct, hovertemplate, ...look }] });
+    groups.push({
+      name,
+      colour: INK,
+      sign,
+      traces: [{ x: curve.suction_kpa, y: curve.water_content_pct, hovertemplate, ...look }],
+    });
   }
   // The axes follow what was measured; the curves may run on to oven dryness.
-  const measured = [...pairs.suction_kpa, ...(soil.lab_points ?? soil.lab_curve)?.suction_kpa ?? []];
+  const measured = [...pairs.suction_kpa, ...((soil.lab_points ?? soil.lab_curve)?.suction_kpa ?? [])];
   const left = pairs.suction_kpa.length - drawn.length;
   return {
     groups,
@@ -90,12 +118,20 @@ function open(root, page) {
     const asked = { station: page.station, season: page.get("season"), year: page.get("year") };
     const found = await get("comparison", asked);
     const years = distinct(["", ...found.years.map(String), asked.year]);
-    if (year.length !== years.length) setOptions(year, years.map((one) => [one, one || "All years"]), asked.year);
+    if (year.length !== years.length)
+      setOptions(
+        year,
+        years.map((one) => [one, one || "All years"]),
+        asked.year,
+      );
     refill(state, builtState(page, found));
     for (const [name, part] of parts) part.node.hidden = !found.soils.some((soil) => soil.soil === name);
     for (const soil of found.soils) {
       if (!parts.has(soil.soil)) {
-        const [chart, figures] = [new Chart(page, `Field against lab: ${soil.soil}`, { height: "tall" }), el("div.stack")];
+        const [chart, figures] = [
+          new Chart(page, `Field against lab: ${soil.soil}`, { height: "tall" }),
+          el("div.stack"),
+        ];
         parts.set(soil.soil, { chart, figures, node: soils.appendChild(el("div.stack", {}, chart.node, figures)) });
       }
       const { chart, figures } = parts.get(soil.soil);
@@ -106,9 +142,14 @@ function open(root, page) {
     const { estimated } = await get("estimated", { station: page.station });
     beyond.node.hidden = !estimated.length;
     if (estimated.length) await beyond.draw(estimatedFigure(page, estimated));
-    const needs = "It takes suction and water content at the same depth, and a [[soils]] entry with its swcc file in site.toml.";
+    const needs =
+      "It takes suction and water content at the same depth, and a [[soils]] entry with its swcc file in site.toml.";
     const nothing = found.built && !found.soils.length;
-    refill(notes, (nothing || found.notes.length > 0) && card(nothing ? "Nothing to compare yet" : "Notes", nothing && el("p", {}, needs), list(found.notes)));
+    refill(
+      notes,
+      (nothing || found.notes.length > 0) &&
+        card(nothing ? "Nothing to compare yet" : "Notes", nothing && el("p", {}, needs), list(found.notes)),
+    );
   };
 }
 

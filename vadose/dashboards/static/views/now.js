@@ -3,14 +3,14 @@
 import { get } from "../api.js";
 import { Chart } from "../chart.js";
 import { card, el, list, notice, refill, table } from "../dom.js";
-import { QUANTITIES, age, clockText, depth, duration, extent, flagText, minute, number } from "../format.js";
+import { QUANTITIES, SOIL, age, clockText, depth, duration, extent, flagText, minute, number } from "../format.js";
 import { gauge, timeFigure } from "../timechart.js";
 import { profileFigure } from "./profiles.js";
 
 const SHOWN_MS = 30 * 86_400_000;
 
 function open(root, page) {
-  const main = ["suction", "water_content"].find((quantity) => page.has(quantity));
+  const main = SOIL.find((quantity) => page.has(quantity));
   const [alerts, first, rest, station] = [{ role: "status" }, {}, {}, {}].map((more) => el("div.stack", more));
   const recent = main && new Chart(page, `${QUANTITIES[main]}, latest 30 days`);
   const seasons = main && new Chart(page, page.site.seasons.length ? "Seasonal profile" : "Profile");
@@ -34,18 +34,30 @@ function open(root, page) {
     const [latest, health] = await Promise.all([get("latest", { station: page.station }), get("health")]);
     const tiles = (title, kind, wanted) => {
       const rows = latest.filter((row) => wanted(row.quantity));
-      return rows.length > 0 && [el("h2", {}, title), el(kind, {}, rows.map((row) => tile(page, row)))];
+      return (
+        rows.length > 0 && [
+          el("h2", {}, title),
+          el(
+            kind,
+            {},
+            rows.map((row) => tile(page, row)),
+          ),
+        ]
+      );
     };
     refill(
       alerts,
       !health.ok && notice("bad", el("strong", {}, "Needs attention"), list(health.problems)),
       health.recalculating && notice("warn", "Changed settings are being applied to past readings."),
     );
-    refill(first, tiles(QUANTITIES[main], "div.tiles.large", (quantity) => quantity === main));
+    refill(
+      first,
+      tiles(QUANTITIES[main], "div.tiles.large", (quantity) => quantity === main),
+    );
     refill(
       rest,
       tiles("Water content", "div.tiles", (quantity) => quantity === "water_content" && quantity !== main),
-      tiles("Other sensors", "div.tiles", (quantity) => quantity !== "water_content" && quantity !== "suction"),
+      tiles("Other sensors", "div.tiles", (quantity) => !SOIL.includes(quantity)),
     );
     refill(station, healthCard(health));
     if (main) await drawCharts();
@@ -55,7 +67,7 @@ function open(root, page) {
 function tile(page, row) {
   const { colour } = page.site.channels.find((channel) => channel.name === row.channel) ?? {};
   const buried = row.depth_m != null;
-  const kind = ["suction", "water_content"].includes(row.quantity) ? "" : `${QUANTITIES[row.quantity]} `;
+  const kind = SOIL.includes(row.quantity) ? "" : `${QUANTITIES[row.quantity]} `;
   const title = kind + (buried ? `${depth(row.depth_m)} ` : "");
   const twins = page.channels.filter((one) => one.quantity === row.quantity && one.depth_m === row.depth_m);
   const named = twins.length > 1 || row.quantity === "suction";
@@ -81,14 +93,20 @@ function trend({ quantity, change, change_s, unit }, decimals) {
 
 function healthCard({ sources, outbox, disk, clock }) {
   const badge = (kind, text) => el(`span.badge.${kind}`, {}, text);
-  const error = (part) => part.last_error && `${part.failing ? "" : "Over now. "}${minute(part.last_error_time)}: ${part.last_error}`;
+  const error = (part) =>
+    part.last_error && `${part.failing ? "" : "Over now. "}${minute(part.last_error_time)}: ${part.last_error}`;
   const rows = [
     ...sources.map((source) => ({
       name: `${source.name} (${source.driver})`,
-      state: source.failing ? badge("bad", "failing")
-        : source.late ? badge("bad", "late")
-        : source.unreadable_files.length ? badge("bad", "bad file")
-        : source.last_reading ? badge("good", "ok") : badge("warn", "waiting"),
+      state: source.failing
+        ? badge("bad", "failing")
+        : source.late
+          ? badge("bad", "late")
+          : source.unreadable_files.length
+            ? badge("bad", "bad file")
+            : source.last_reading
+              ? badge("good", "ok")
+              : badge("warn", "waiting"),
       lines: [
         source.last_reading ? `Last reading ${age(source.age_s)}` : "No reading yet",
         error(source),

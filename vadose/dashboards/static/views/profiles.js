@@ -3,7 +3,7 @@
 import { address, get } from "../api.js";
 import { Chart, axis, depthAxis, logScale } from "../chart.js";
 import { card, el, fill, labelled, list, notice, refill, select, table } from "../dom.js";
-import { QUANTITIES, clockText, depth, distinct, extent, number, withUnit } from "../format.js";
+import { QUANTITIES, SOIL, clockText, depth, distinct, extent, number, withUnit } from "../format.js";
 import { builtState } from "../rebuilt.js";
 import { scaleChoice } from "./history.js";
 
@@ -36,7 +36,10 @@ export function profileFigure(quantity, { rows: all, colours }, asked, log = fal
       y,
       line: { color: colour, width: 2.5 },
       marker: { size: 8, symbol: SYMBOLS[index % SYMBOLS.length] },
-      text: own.map((row) => `${depth(row.depth_m)}: <b>${number(row.mean)} ${row.unit}</b><br>${row.days} days, ${percent(row)} covered`),
+      text: own.map(
+        (row) =>
+          `${depth(row.depth_m)}: <b>${number(row.mean)} ${row.unit}</b><br>${row.days} days, ${percent(row)} covered`,
+      ),
       hovertemplate: "%{text}",
     };
     const band = {
@@ -48,7 +51,11 @@ export function profileFigure(quantity, { rows: all, colours }, asked, log = fal
       line: { color: `${colour}80`, width: own.length > 1 ? 0.8 : 4 },
       hoverinfo: "skip",
     };
-    const bounds = boundMarks(own.filter((row) => row.lower_bound), (row) => row.mean, colour);
+    const bounds = boundMarks(
+      own.filter((row) => row.lower_bound),
+      (row) => row.mean,
+      colour,
+    );
     return { name, colour, sign: SIGNS[index % SIGNS.length], traces: banded ? [line, band, bounds] : [line, bounds] };
   });
   const caption = [
@@ -58,17 +65,15 @@ export function profileFigure(quantity, { rows: all, colours }, asked, log = fal
   ];
   return {
     groups,
-    layout: {
-      xaxis: axis(withUnit(quantity, quantity === "suction" ? "kPa" : "%"), scale),
-      yaxis: depthAxis(rows),
-    },
+    layout: { xaxis: axis(withUnit(quantity, quantity === "suction" ? "kPa" : "%"), scale), yaxis: depthAxis(rows) },
     caption: rows.length ? caption.filter(Boolean).join(" ") : "",
     empty: rows.length ? null : "No good readings in this period",
     data: ["profiles", { ...asked, quantity }],
   };
 }
 
-const percent = (row) => `${number(row.coverage * 100, row.coverage < 0.01 || (row.coverage > 0.99 && row.coverage < 1) ? 1 : 0)} %`;
+const percent = (row) =>
+  `${number(row.coverage * 100, row.coverage < 0.01 || (row.coverage > 0.99 && row.coverage < 1) ? 1 : 0)} %`;
 
 function profileTable(quantity, rows) {
   const figure = (name, heading) => [heading, (row) => (row.lower_bound ? "≥ " : "") + number(row[name]), "number"];
@@ -89,13 +94,27 @@ function envelopeFigure(page, rows, log) {
   const edge = (name, key, colour, dash) => {
     const line = { mode: "lines+markers", x: rows.map((row) => row[key]), y: rows.map((row) => row.depth_m) };
     const traces = [{ ...line, line: { color: colour, width: 2.5, dash }, hovertemplate: "%{y} m: %{x:.1f} kPa" }];
-    if (key !== "wet_kpa") traces.push(boundMarks(rows.filter((row) => row.lower_bound), (row) => row[key], colour));
+    if (key !== "wet_kpa")
+      traces.push(
+        boundMarks(
+          rows.filter((row) => row.lower_bound),
+          (row) => row[key],
+          colour,
+        ),
+      );
     return { name, colour, traces };
   };
   return {
-    groups: [edge("Wet", "wet_kpa", "#0072B2"), edge("Mean", "mean_kpa", "#414c58", "dash"), edge("Dry", "dry_kpa", "#D55E00")],
+    groups: [
+      edge("Wet", "wet_kpa", "#0072B2"),
+      edge("Mean", "mean_kpa", "#414c58", "dash"),
+      edge("Dry", "dry_kpa", "#D55E00"),
+    ],
     layout: {
-      xaxis: axis("Suction (kPa)", log ? logScale(rows.flatMap((row) => [row.wet_kpa, row.mean_kpa, row.dry_kpa])) : {}),
+      xaxis: axis(
+        "Suction (kPa)",
+        log ? logScale(rows.flatMap((row) => [row.wet_kpa, row.mean_kpa, row.dry_kpa])) : {},
+      ),
       yaxis: depthAxis(rows),
     },
     caption: `Over the whole record. ${rows.some((row) => row.lower_bound) ? BOUND : ""}`,
@@ -118,29 +137,51 @@ function diffusion({ declined, fit }) {
     ["Value", (key) => short(fit[key].value), "number"],
     ["95 % interval", (key) => `${short(fit[key].low)} to ${short(fit[key].high)}`, "number"],
   ];
-  return [table("Seasonal change", columns, Object.keys(names)), (fit.warnings ?? []).map((text) => notice("warn", text))];
+  return [
+    table("Seasonal change", columns, Object.keys(names)),
+    (fit.warnings ?? []).map((text) => notice("warn", text)),
+  ];
 }
 
 function open(root, page) {
-  const quantities = ["suction", "water_content"].filter((quantity) => page.has(quantity));
+  const quantities = SOIL.filter((quantity) => page.has(quantity));
   if (!quantities.length) {
     root.append(card("No profiles", el("p", {}, "This station has no suction or water content readings.")));
     return () => {};
   }
-  const [first, last] = extent(page.channels.filter((c) => quantities.includes(c.quantity))).map((ms) => clockText(ms).slice(0, 10));
+  const [first, last] = extent(page.channels.filter((c) => quantities.includes(c.quantity))).map((ms) =>
+    clockText(ms).slice(0, 10),
+  );
   const { seasons } = page.site;
   const years = [];
   // A season that spans New Year belongs to the year in which it began.
   for (let year = +last.slice(0, 4); year >= first.slice(0, 4) - (seasons.length > 0); year--) years.push([year, year]);
 
-  const usual = { by: seasons.length ? "season" : "year", season: "", year: "pooled", from: first, to: last, day: last };
+  const usual = {
+    by: seasons.length ? "season" : "year",
+    season: "",
+    year: "pooled",
+    from: first,
+    to: last,
+    day: last,
+  };
   const value = (name) => page.get(name, usual[name]);
-  const menu = (name, text, options) => labelled(text, select(options, value(name), (chosen) => page.set({ [name]: chosen })));
+  const menu = (name, text, options) =>
+    labelled(
+      text,
+      select(options, value(name), (chosen) => page.set({ [name]: chosen })),
+    );
   const date = (name, text) => {
     const onchange = ({ target }) => target.value >= "1900" && page.set({ [name]: target.value });
     return labelled(text, el("input", { type: "date", value: value(name), onchange }));
   };
-  const kinds = [["season", "Season"], ["month", "Month"], ["year", "Year"], ["range", "Date range"], ["day", "One day"]];
+  const kinds = [
+    ["season", "Season"],
+    ["month", "Month"],
+    ["year", "Year"],
+    ["range", "Date range"],
+    ["day", "One day"],
+  ];
   const controls = {
     season: menu("season", "Season", [["", "All seasons"], ...seasons.map((name) => [name, name])]),
     year: menu("year", "Year", [["pooled", "All years together"], ["each", "Each year apart"], ...years]),
@@ -153,11 +194,20 @@ function open(root, page) {
   const charts = quantities.map((quantity) => new Chart(page, `${QUANTITIES[quantity]} profile`, { height: "tall" }));
   const envelope = page.has("suction") && new Chart(page, "Wet and dry envelope");
   const [cautions, tables, fitted, files] = [1, 2, 3, 4].map(() => el("div.stack"));
+  const report = el("a.button", { href: address("exports/report.html"), download: true, hidden: true }, "↓ Report");
   const by = menu("by", "Group by", kinds.slice(seasons.length ? 0 : 1));
   fill(
     root,
-    el("section.card", { "aria-label": "Period" }, el("div.row", {}, by, Object.values(controls), envelope && scaleChoice(page))),
-    el("div.columns", {}, charts.map((chart) => chart.node)),
+    el(
+      "section.card",
+      { "aria-label": "Period" },
+      el("div.row", {}, by, Object.values(controls), envelope && scaleChoice(page), report),
+    ),
+    el(
+      "div.columns",
+      {},
+      charts.map((chart) => chart.node),
+    ),
     cautions,
     tables,
     envelope && el("div.columns", {}, envelope.node, card("Seasonal change", fitted)),
@@ -171,7 +221,13 @@ function open(root, page) {
       control.hidden = !needs.includes(name);
       if (!control.hidden) asked[name] = value(name);
     }
-    if (asked.year === "pooled" || asked.year === "each") Object.assign(asked, { pooled: asked.year === "pooled", year: null });
+    // Every month of every year would be more lines than anyone can tell apart.
+    const yearMenu = controls.year.querySelector("select");
+    yearMenu.options[1].disabled = asked.by === "month";
+    if (asked.by === "month" && asked.year === "each") asked.year = "pooled";
+    yearMenu.value = asked.year;
+    if (asked.year === "pooled" || asked.year === "each")
+      Object.assign(asked, { pooled: asked.year === "pooled", year: null });
     const log = page.get("scale") === "log";
     const found = await get("profiles", asked);
     for (const [index, quantity] of quantities.entries()) {
@@ -179,15 +235,24 @@ function open(root, page) {
     }
     refill(cautions, found.cautions.length > 0 && notice("warn", list(found.cautions)));
     const rowsOf = (quantity) => found.rows.filter((row) => row.quantity === quantity);
-    refill(tables, quantities.filter((q) => rowsOf(q).length).map((q) => profileTable(q, rowsOf(q))));
+    refill(
+      tables,
+      quantities.filter((q) => rowsOf(q).length).map((q) => profileTable(q, rowsOf(q))),
+    );
 
     const built = await get("exports");
-    const links = built.files.map((name) => el("a.button", { href: address(`exports/${name}`), download: true }, `↓ ${name}`));
+    report.hidden = !built.files.includes("report.html");
+    const links = built.files.map((name) =>
+      el("a.button", { href: address(`exports/${name}`), download: true }, `↓ ${name}`),
+    );
     refill(files, el("div.row.tight", {}, links), builtState(page, built));
     if (envelope) {
       const whole = await get("envelope", { station: page.station });
       await envelope.draw(envelopeFigure(page, whole.envelope, log));
-      refill(fitted, whole.diffusion.length ? whole.diffusion.map(diffusion) : el("p.quiet", {}, "Not worked out yet."));
+      refill(
+        fitted,
+        whole.diffusion.length ? whole.diffusion.map(diffusion) : el("p.quiet", {}, "Not worked out yet."),
+      );
     }
   };
 }

@@ -1,0 +1,197 @@
+// Ground: shear strength against depth in each season, and the heave and shrinkage of the surface.
+
+import { get } from "../api.js";
+import { Chart, INK, axis, depthAxis } from "../chart.js";
+import { card, el, fill, labelled, list, refill, select, setOptions, table } from "../dom.js";
+import { clockMs, depth, distinct, number } from "../format.js";
+import { builtState } from "../rebuilt.js";
+
+const SYMBOLS = { measured: "circle", mixed: "diamond", estimated: "circle-open" };
+const SOURCES = { measured: "measured", mixed: "partly estimated", estimated: "estimated", assumed: "assumed" };
+const MARKS = [
+  ["gap", "Gap, bridged", "#b87800"],
+  ["cavitation", "Cavitation, bridged", "#a11212"],
+];
+
+/** The API sends a table as a list of values for each column. */
+const rowsOf = (columns = {}) =>
+  (Object.values(columns)[0] ?? []).map((_, index) =>
+    Object.fromEntries(Object.entries(columns).map(([name, cells]) => [name, cells[index]])),
+  );
+const bounded = (row, name) => (row.lower_bound && row[name] != null ? "≥ " : "") + number(row[name]);
+
+function strengthFigure(rows, colours, asked) {
+  const groups = distinct(rows.map((row) => row.season)).map((name) => {
+    const [own, colour] = [rows.filter((row) => row.season === name), colours[name] ?? INK];
+    const column = (key) => own.map((row) => row[key]);
+    const line = {
+      mode: "lines+markers",
+      x: column("strength_kpa"),
+      y: column("depth_m"),
+      line: { color: colour, width: 2 },
+      marker: {
+        size: 9,
+        line: { width: 1.5, color: colour },
+        symbol: own.map((row) => (row.lower_bound ? "triangle-right" : SYMBOLS[row.source])),
+      },
+      text: own.map(
+        (row) => `${depth(row.depth_m)}: <b>${bounded(row, "strength_kpa")} kPa</b><br>suction ${SOURCES[row.source]}`,
+      ),
+      hovertemplate: "%{text}",
+    };
+    const band = {
+      mode: "lines",
+      x: [...column("p05_kpa"), ...column("p95_kpa").reverse()],
+      y: [...column("depth_m"), ...column("depth_m").reverse()],
+      fill: "toself",
+      fillcolor: `${colour}22`,
+      line: { color: `${colour}80`, width: own.length > 1 ? 0 : 4 },
+      hoverinfo: "skip",
+    };
+    return { name, colour, traces: [line, band] };
+  });
+  const wet = [...new Map(rows.map((row) => [row.depth_m, row.saturated_kpa]))].sort(([a], [b]) => a - b);
+  const saturated = {
+    mode: "lines+markers",
+    x: wet.map(([, kpa]) => kpa),
+    y: wet.map(([metres]) => metres),
+    line: { color: INK, width: 1.5, dash: "dash" },
+    marker: { size: 4 },
+    hovertemplate: "%{y} m: %{x:.1f} kPa",
+  };
+  const signs = "Suction is ● measured, ○ estimated from water content, or ◆ partly each.";
+  const bound = rows.some((row) => row.lower_bound) ? " ▶ is a lower bound: the tensiometer had cavitated." : "";
+  return {
+    groups: [...groups, { name: "At zero suction", colour: INK, sign: "– –", traces: [saturated] }],
+    layout: { xaxis: axis("Shear strength (kPa)", { rangemode: "tozero" }), yaxis: depthAxis(rows) },
+    caption: `Means, with bands from the 5th to the 95th percentile of days. ${signs}${bound}`,
+    empty: rows.length ? null : "No suction in this year",
+    data: ["ground", { ...asked, show: "strength" }],
+  };
+}
+
+/** The rows, with a null wherever the record has a hole that a line must not cross. */
+function broken(rows) {
+  const steps = rows.slice(1).map((row, index) => clockMs(row.date) - clockMs(rows[index].date));
+  const usual = [...steps].sort((a, b) => a - b)[steps.length >> 1];
+  return rows.flatMap((row, index) => (steps[index - 1] > 3 * usual ? [null, row] : [row]));
+}
+
+function heaveFigure(rows, headline, station) {
+  const hovertemplate = "%{x|%Y-%m-%d}: %{y:+.1f} mm";
+  const line = (name, colour, of) => {
+    const points = broken(rows);
+    const trace = {
+      mode: rows.length < 60 ? "lines+markers" : "lines",
+      x: points.map((row) => row && row.date),
+      y: points.map((row) => row && of(row)),
+      line: { color: colour, width: 2 },
+      hovertemplate,
+    };
+    return { name, colour, traces: [trace] };
+  };
+  const groups = [line("Surface", INK, (row) => row.heave_mm)];
+  if (rows[0].assumed_m) groups.push(line("Without assumed depths", "#0072B2", (row) => row.heave_mm - row.assumed_mm));
+  for (const [flag, name, colour] of MARKS) {
+    const own = rows.filter((row) => row.flags.includes(flag));
+    const marker = { color: colour, size: 6, symbol: "circle-open" };
+    const trace = {
+      mode: "markers",
+      x: own.map((row) => row.date),
+      y: own.map((row) => row.heave_mm),
+      marker,
+      hovertemplate,
+    };
+    if (own.length) groups.push({ name, colour, sign: "○", traces: [trace] });
+  }
+  return {
+    groups,
+    layout: { xaxis: axis("Day", { type: "date" }), yaxis: axis("Heave +, shrinkage − (mm)", { zeroline: true }) },
+    caption: headline,
+    data: ["ground", { station, show: "heave" }],
+  };
+}
+
+function tables(found) {
+  const figure = (heading, name) => [heading, (row) => number(row[name]), "number"];
+  const days = (heading, name) => [heading, (row) => row[name], "number"];
+  const titled = (title, name, columns) => {
+    const rows = rowsOf(found[name]);
+    return rows.length > 0 && card(title, table(title, columns, rows));
+  };
+  return [
+    titled("Strength and movement in figures", "strength", [
+      ["Season", (row) => row.season],
+      ["Depth", (row) => depth(row.depth_m), "number"],
+      ["Suction is", (row) => SOURCES[row.source] ?? "–"],
+      ["Suction (kPa)", (row) => bounded(row, "suction_kpa"), "number"],
+      figure("Net stress (kPa)", "net_stress_kpa"),
+      ["Mean strength (kPa)", (row) => bounded(row, "strength_kpa"), "number"],
+      figure("5 % (kPa)", "p05_kpa"),
+      figure("Mean heave (mm)", "heave_mm"),
+    ]),
+    titled("Measured and assumed depths", "depths", [
+      ["Slice", (row) => `${row.top_m} to ${depth(row.bottom_m)}`],
+      ["Soil", (row) => row.soil ?? "none"],
+      ["Suction is", (row) => SOURCES[row.source]],
+      ["Sensor", (row) => depth(row.sensor_m), "number"],
+      days("Days measured", "measured_days"),
+      days("Days estimated", "estimated_days"),
+      days("Days of gap", "gap_days"),
+      days("Days cavitated", "cavitated_days"),
+      figure("Range (mm)", "range_mm"),
+    ]),
+    titled("Soil parameters", "soils", [
+      ["Soil", (row) => row.soil],
+      ["Parameter", (row) => row.parameter],
+      ["Value", (row) => number(row.value, 2), "number"],
+      ["From", (row) => row.source],
+    ]),
+  ];
+}
+
+function open(root, page) {
+  const year = select([["", "All years"]], "", (chosen) => page.set({ year: chosen }));
+  const [state, wants, below] = [1, 2, 3].map(() => el("div.stack"));
+  const strength = new Chart(page, "Shear strength", { height: "tall" });
+  const heave = new Chart(page, "Heave and shrinkage", { height: "tall" });
+  strength.node.hidden = heave.node.hidden = true;
+  const period = el(
+    "section.card",
+    { "aria-label": "Period" },
+    el("div.row", {}, labelled("Strength in", year)),
+    state,
+  );
+  fill(root, period, wants, el("div.columns", {}, strength.node, heave.node), below);
+
+  return async () => {
+    const asked = { station: page.station, year: page.get("year") };
+    const answer = await get("ground", asked);
+    const years = distinct(["", ...answer.years.map(String), asked.year]);
+    if (year.length !== years.length)
+      setOptions(
+        year,
+        years.map((one) => [one, one || "All years"]),
+        asked.year,
+      );
+    refill(state, builtState(page, answer));
+    const [
+      found = {
+        wants: answer.built ? ["This station has no suction or water content at a known depth."] : [],
+        notes: [],
+      },
+    ] = answer.stations;
+    refill(wants, found.wants.length > 0 && card("What is missing", list(found.wants)));
+
+    const strengths = rowsOf(found.strength).filter((row) => row.strength_kpa != null);
+    const course = rowsOf(found.heave);
+    strength.node.hidden = !strengths.length && !asked.year;
+    heave.node.hidden = !course.length;
+    if (!strength.node.hidden) await strength.draw(strengthFigure(strengths, answer.colours, asked));
+    if (course.length) await heave.draw(heaveFigure(course, found.headline, page.station));
+    const shown = strengths.length > 0 || course.length > 0;
+    refill(below, shown && [card("What these figures rest on", list(found.notes)), tables(found)]);
+  };
+}
+
+export default { id: "ground", title: "Ground", open };
