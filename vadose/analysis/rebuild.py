@@ -19,6 +19,7 @@ from vadose.analysis.comparison.statistics import SoilComparison, seasons_of
 from vadose.analysis.daily import Floats
 from vadose.analysis.export import write_export
 from vadose.analysis.findings import labelled
+from vadose.analysis.ground.results import SiteGround
 from vadose.analysis.results import (
     EXPORTS,
     RESULTS_FILE,
@@ -117,6 +118,14 @@ def _comparison_picture(study: Study, path: Path) -> None:
     _picture(path, soils, lambda: comparison_figure(soils, study.colours, study.simulated))
 
 
+def _ground_picture(study: Study, path: Path) -> None:
+    from vadose.analysis.figures.ground import ground_figure
+
+    ground = SiteGround(study)
+    rows = ground.strength(pooled=True).rows, ground.heave().rows
+    _picture(path, ground.has_results, lambda: ground_figure(*rows, study.seasons, study.simulated))
+
+
 def _picture(path: Path, content: object, figure: Callable[[], Any]) -> None:
     if not content:
         path.unlink(missing_ok=True)  # an old picture would pass for a current one
@@ -136,6 +145,7 @@ PARTS: dict[str, Callable[[Study], object]] = {  # the keys of results.json
     "estimated": _estimated,
     "envelope": _envelope,
     "diffusion": _diffusion,
+    "ground": lambda study: SiteGround(study).to_json(),
 }
 FILES: dict[str, Callable[[Study, Path], None]] = {
     "profiles.csv": lambda study, path: write_sheet(labelled(study.profiles.sheet(), study.simulated), path),
@@ -144,6 +154,7 @@ FILES: dict[str, Callable[[Study, Path], None]] = {
     ),
     "profiles.png": _profile_picture,
     "comparison.png": _comparison_picture,
+    "ground.png": _ground_picture,
     "summary.xlsx": lambda study, path: write_export(study, path, readings=False),
     "report.html": _report,
 }

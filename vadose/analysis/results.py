@@ -24,6 +24,9 @@
     diffusion     a row for each station: station, declined (the reason, or null), and fit (null, or
                   equilibrium_kpa, amplitude_log10, diffusivity_m2_year and active_depth_m,
                   each {value, low, high} with a 95 % interval, and warnings)
+    ground        a row for each station: station, headline (or null), notes, wants (what the settings lack),
+                  and the tables of `vadose ground`, each {column: []}: strength (a null year means all
+                  years), heave, depths and soils
 """
 
 import json

@@ -71,7 +71,7 @@ def ground(
         def figure() -> Figure:
             from vadose.analysis.figures.ground import ground_figure
 
-            if not has_strength and not heave.rows:
+            if not found.has_results:
                 raise refusal("there is nothing to draw.")
             # Many seasons' lines hide each other, so the figure merges the years.
             rows = found.strength(by.value, pooled=by != By.year or pooled).rows

@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from vadose.analysis.comparison.soils import lab_notes
 from vadose.analysis.curves.lab import LabCurve
 from vadose.analysis.daily import Floats
 from vadose.analysis.ground.sheets import in_settings, read_unit_weights, read_void_curve, sample_in
@@ -60,7 +61,7 @@ class Layer:
         """`lab` is the retention curve, or why it could not be read. The soil is weighed at `usual_kpa`."""
         self.soil, self._folder, self._lab, self._usual_kpa = soil, folder, lab, usual_kpa
         self.parameters: list[Parameter] = []
-        self.notes: list[str] = []
+        self.notes = lab_notes(soil.name, lab) if isinstance(lab, LabCurve) else []
         self.wants: list[str] = []
 
     @cached_property

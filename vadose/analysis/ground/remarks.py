@@ -39,7 +39,8 @@ def headline(ground: StationGround) -> str | None:
 
 def wants(ground: StationGround) -> Iterator[str]:
     """What to add to the settings, or to mend in a lab file."""
-    deepest_m = ground.column.histories[-1].depth_m
+    # A soil may end at the deepest sensor.
+    deepest_m = ground.column.histories[-1].depth_m if ground.layers else np.inf
     if bare := [each for each in ground.slices if not each.layer and each.span.top_m < deepest_m]:
         yield (
             f"No [[soils]] entry covers {_ranges(bare)}, so that ground has no strength and counts as still. "
@@ -49,15 +50,14 @@ def wants(ground: StationGround) -> Iterator[str]:
         yield from layer.wants
 
 
-def notes(ground: StationGround) -> Iterator[str]:
-    yield from _depths(ground)
-    yield from _outages(ground)
-    yield from ground.column.notes
-    yield from _limits(ground)
+def notes(ground: StationGround) -> list[str]:
+    found = [*_depths(ground), *_outages(ground), *ground.column.notes, *_limits(ground)]
     if ground.weight_assumed:
-        yield "Ground with no unit weight is taken to weigh the same as the soil at the sensor below it."
-    for layer in ground.layers.values():
-        yield from layer.notes
+        found.append(
+            "Ground with no unit weight is taken to weigh the same as the soil at the sensor below it."
+        )
+    found += [note for layer in ground.layers.values() for note in layer.notes]
+    return list(dict.fromkeys(found))
 
 
 def _depths(ground: StationGround) -> Iterator[str]:

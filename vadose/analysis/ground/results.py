@@ -1,6 +1,6 @@
 """A site's ground results, as tables."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -24,6 +24,7 @@ class SiteGround:
         ]
         self.stations = [StationGround(each, study.site, study.curves) for each in columns if each.histories]
         self._unusable = {each.station: each.notes for each in columns if not each.histories}
+        self.has_results = any(each.has_results for each in self.stations)
 
     @cached_property
     def headlines(self) -> list[str]:
@@ -31,7 +32,7 @@ class SiteGround:
 
     @cached_property
     def notes(self) -> list[str]:
-        return self._said(remarks.notes) + self._study.curves.notes
+        return self._said(remarks.notes)
 
     @cached_property
     def wants(self) -> list[str]:
@@ -54,38 +55,45 @@ class SiteGround:
         return Findings("ground depths", DepthRow._fields, rows, self.notes + self.wants)
 
     def soils(self) -> Findings[Parameter]:
-        rows = (row for each in self.stations for layer in each.layers.values() for row in layer.parameters)
+        rows = (row for each in self.stations for row in each.parameters)
         return Findings("ground soils", Parameter._fields, list(dict.fromkeys(rows)), [])
 
     def tables(self) -> list[Findings[Any]]:
         """For a workbook: none where the settings give neither strength nor heave."""
-        if not any(each.has_results for each in self.stations):
-            return []
-        return [self.strength(), self.heave(), self.depths(), self.soils()]
+        return [self.strength(), self.heave(), self.depths(), self.soils()] if self.has_results else []
 
-    def to_json(self) -> dict[str, Any]:
-        """By station. Each table is a list of values by column, which keeps years of days small."""
-        found = {}
-        for each in self.stations:
-            seasons = self._study.seasons
-            strength = each.strength(seasons, Selection(pooled=True)) + each.strength(seasons, Selection())
-            heave = [(str(row.date), *row[1:]) for row in each.heave]
-            soils = [row for layer in each.layers.values() for row in layer.parameters]
-            found[each.station] = {
-                "headline": remarks.headline(each),
-                "notes": list(dict.fromkeys(remarks.notes(each))),
-                "wants": list(remarks.wants(each)),
-                "strength": _by_column(StrengthRow._fields, strength),
-                "heave": _by_column(HeaveRow._fields, heave),
-                "depths": _by_column(DepthRow._fields, list(each.depths())),
-                "soils": _by_column(Parameter._fields, soils),
-            }
-        return found | {station: {"wants": notes} for station, notes in self._unusable.items()}
+    def to_json(self) -> list[dict[str, Any]]:
+        """A row for each station. A table is a list of values by column, which keeps years of days small."""
+        found = [
+            _station_json(each.station, remarks.wants(each), each, self._study.seasons)
+            for each in self.stations
+        ]
+        return found + [_station_json(station, notes, None, {}) for station, notes in self._unusable.items()]
 
     def _said(self, sentences: Callable[[StationGround], Iterable[str]]) -> list[str]:
         named = len(self.stations) + len(self._unusable) > 1
         said = (f"{each.station}: " * named + text for each in self.stations for text in sentences(each))
         return list(dict.fromkeys(said))
+
+
+def _station_json(
+    station: str, wants: Iterable[str], ground: StationGround | None, seasons: Mapping[str, str]
+) -> dict[str, Any]:
+    strength, heave, depths, soils = [], [], [], []
+    if ground:
+        strength = ground.strength(seasons, Selection(pooled=True)) + ground.strength(seasons, Selection())
+        heave = [(str(row.date), *row[1:]) for row in ground.heave]
+        depths, soils = list(ground.depths()), ground.parameters
+    return {
+        "station": station,
+        "headline": ground and remarks.headline(ground),
+        "notes": remarks.notes(ground) if ground else [],
+        "wants": list(wants),
+        "strength": _by_column(StrengthRow._fields, strength),
+        "heave": _by_column(HeaveRow._fields, heave),
+        "depths": _by_column(DepthRow._fields, depths),
+        "soils": _by_column(Parameter._fields, soils),
+    }
 
 
 def _by_column(names: Iterable[str], rows: list[Any]) -> dict[str, list[Any]]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from vadose.analysis.comparison.soils import SoilCurves
 from vadose.analysis.daily import Floats, Integers, Level
-from vadose.analysis.ground.layers import Layer
+from vadose.analysis.ground.layers import Layer, Parameter
 from vadose.analysis.ground.slices import Slice, cut
 from vadose.analysis.ground.suction import Column, History, Origin
 from vadose.analysis.profiles import ProfileRow, Selection, build_profiles
@@ -86,6 +86,10 @@ class StationGround:
     @property
     def has_results(self) -> bool:
         return bool(self.moving) or any(stress is not None for stress in self.net_stress_kpa.values())
+
+    @property
+    def parameters(self) -> list[Parameter]:
+        return [row for layer in self.layers.values() for row in layer.parameters]
 
     def layer_at(self, depth_m: float) -> Layer | None:
         if (soil := soil_at(self._site.settings.soils, self.station, depth_m)) is None:

@@ -8,6 +8,7 @@ from pathlib import Path
 from vadose import __version__
 from vadose.analysis.report import field, method, record
 from vadose.analysis.report.blocks import Document, Section, numbered
+from vadose.analysis.report.ground import ground_section
 from vadose.analysis.report.lab import estimate_section, lab_section
 from vadose.analysis.report.summary import summary_section
 from vadose.analysis.study import Study
@@ -26,6 +27,7 @@ SECTIONS: list[Callable[[Study], Section]] = [
     field.water_section,
     lab_section,
     estimate_section,
+    ground_section,
     record.notes_section,
     method.method_section,
 ]

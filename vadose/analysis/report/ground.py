@@ -61,7 +61,7 @@ def _station(study: Study, ground: StationGround) -> list[Block]:
     caption += " ≥ marks a lower bound: the tensiometer had cavitated." * any(row.lower_bound for row in rows)
     return [
         *blocks,
-        Notes(list(dict.fromkeys(remarks.notes(ground)))),
+        Notes(remarks.notes(ground)),
         Table(caption, _STRENGTH_COLUMNS, [_strength(row) for row in rows]),
         Table(f"The slices of ground at {station}, and how far each moved.", _DEPTH_COLUMNS, depths),
     ]

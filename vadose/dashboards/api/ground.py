@@ -26,7 +26,7 @@ def ground() -> Response:
     if show not in _TABLES:
         raise InputError(f"show is one of {', '.join(_TABLES)}")
     years = sorted({year for each in found for year in each["strength"]["year"]} - {None})
-    stations = [
+    stations: list[dict[str, Any]] = [
         each
         | {"strength": _of_year(each["strength"], asked_year())}
         | {name: list(map(told, each[name])) for name in ("notes", "wants")}
