@@ -50,7 +50,7 @@ class MqttSender(Sender):
 
     def step(self) -> float | None:
         try:
-            if self._lasting and self._connected().loop(0):
+            if self._lasting and self.connected().loop(0):
                 raise InstrumentError("the connection was lost")
             delay_s = super().step()
         except InstrumentError as error:
@@ -96,7 +96,7 @@ class MqttSender(Sender):
         label = {"simulated": True} if self.site.settings.site.simulated else {}
         return f"readings/{_level(channel.name)}", json.dumps(fields | label)
 
-    def _connected(self) -> Client:
+    def connected(self) -> Client:
         if self._client is None:
             # Only version 5 tells of a refused message, but not every broker speaks it.
             reason = self._greet(v5=True)
@@ -130,7 +130,7 @@ class MqttSender(Sender):
         return self._answers.pop() if self._answers else None
 
     def _publish(self, messages: list[tuple[str, str]], retain: bool = False) -> None:
-        client = self._connected()
+        client = self.connected()
         self._answers.clear()
         for topic, payload in messages:
             client.publish(f"{self._prefix}/{topic}", payload, 1, retain)
