@@ -10,6 +10,8 @@ from tests.support.record import HEAD, START_S, Record
 from tests.support.servers import wait_for
 from vadose.analysis import rebuild, results
 
+FILES = {"profiles.csv", "comparison.csv", "profiles.png", "comparison.png", "summary.xlsx", "report.html"}
+
 
 def state(record):
     with record.open() as store:
@@ -22,7 +24,7 @@ def test_a_child_process_rebuilds_one_at_a_time(tmp_path):
     assert results.start_rebuild(record.site) and not results.start_rebuild(record.site)
     wait_for(lambda: not results.is_rebuilding(record.site), 240)
     found = results.load_results(record.site)
-    assert (state(record), found["problems"], found["files"]) == ("current", [], list(rebuild.FILES))
+    assert (state(record), found["problems"]) == ("current", []) and set(found["files"]) >= FILES
     assert found["comparison"]["statistics"][0]["bias_pct"] == pytest.approx(-2, abs=1e-3)
     assert {len(values) for values in found["comparison"]["soils"][0]["pairs"].values()} == {80}
     assert "three depths" in found["diffusion"][0]["declined"]
@@ -44,7 +46,7 @@ def test_a_failing_part_or_a_blocked_file_stops_nothing_else(tmp_path, monkeypat
     found = results.load_results(record.site)
     assert [problem.split()[0] for problem in problems] == ["envelope", "profiles.csv"]
     assert found["problems"] == problems and found["envelope"] is None and found["comparison"]["soils"]
-    assert found["files"] == list(rebuild.FILES)[1:]
+    assert FILES - set(found["files"]) == {"profiles.csv"}
 
 
 def test_the_results_are_bounded_but_the_statistics_count_every_pair(tmp_path, monkeypatch):

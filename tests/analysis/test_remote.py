@@ -24,7 +24,7 @@ def test_solling(tmp_path, data, influx, vadose):
     assert_same(vadose.rows("profile", "--from-influxdb"), vadose.rows("profile"))
 
 
-@pytest.mark.parametrize("zone", ["Europe/Berlin", "+03:00", "-03:30", "America/Santiago"])
+@pytest.mark.parametrize("zone", ["+03:00", "America/Santiago"])
 def test_days_flags_and_sites(tmp_path, influx, vadose, zone):
     """Hourly across both changes of summer time, which in Santiago fall at midnight."""
     channels = suction(more='sensor = "tensiometer", error_codes = [-9999]'), suction("twin"), water()

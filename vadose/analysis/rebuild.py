@@ -108,14 +108,18 @@ def _profile_picture(study: Study, path: Path) -> None:
     from vadose.analysis.figures.profiles import profile_figure
 
     rows = study.pooled_profiles.rows
-    _picture(path, rows, lambda: profile_figure(rows, study.seasons, study.profiles.rows, study.simulated))
+    _picture(
+        path,
+        len({row.station for row in rows}),
+        lambda: profile_figure(rows, study.seasons, study.profiles.rows, study.simulated),
+    )
 
 
 def _comparison_picture(study: Study, path: Path) -> None:
     from vadose.analysis.figures.comparison import comparison_figure
 
     soils = study.comparison.soils
-    _picture(path, soils, lambda: comparison_figure(soils, study.colours, study.simulated))
+    _picture(path, len(soils), lambda: comparison_figure(soils, study.colours, study.simulated))
 
 
 def _ground_picture(study: Study, path: Path) -> None:
@@ -126,8 +130,10 @@ def _ground_picture(study: Study, path: Path) -> None:
     _picture(path, ground.has_results, lambda: ground_figure(*rows, study.seasons, study.simulated))
 
 
-def _picture(path: Path, content: object, figure: Callable[[], Any]) -> None:
-    if not content:
+def _picture(path: Path, panels: int, figure: Callable[[], Any]) -> None:
+    from vadose.analysis.figures.axes import MOST_PANELS
+
+    if not 0 < panels <= MOST_PANELS:  # the report has a figure for each station in any case
         path.unlink(missing_ok=True)  # an old picture would pass for a current one
         return
     with _replacing(path) as draft:

@@ -3,8 +3,8 @@ import subprocess
 import pytest
 from playwright.sync_api import sync_playwright
 
-from tests.support.analysis import SEASONS_TOML, SOIL_TOML, paired_site, solling
-from tests.support.record import START_S, suction
+from tests.support.analysis import SEASONS_TOML, SOIL_TOML, paired_site, solling, water, write_lab
+from tests.support.record import START_S, Record, by_hand, suction
 from tests.support.servers import program
 from vadose.analysis.report.blocks import Picture
 from vadose.analysis.report.document import build_report, write_report
@@ -74,3 +74,19 @@ def test_sollings_figures_have_depth_downwards_and_keep_the_gaps(tmp_path, data)
     line = series.axes[0].lines[0].get_ydata()
     assert (line == line).sum() == 3460 < len(line)
     assert "-3.1 kPa (at 1 m) to 80.9 kPa (at 0.4 m)" in sections[0].blocks[0].text
+
+
+@pytest.mark.parametrize(
+    ("kpa", "expected"),
+    [([23], "from 23.0 kPa"), ([80, 81], "no good reading"), ([-2, -1, -3], "too few or too scattered")],
+)
+@pytest.mark.filterwarnings("error")
+def test_a_thin_record(tmp_path, kpa, expected):
+    channels = suction(more='sensor = "tensiometer"'), water()
+    record = Record(tmp_path, by_hand(*channels, site="altitude_m = 2300") + SOIL_TOML)
+    write_lab(tmp_path / "lab.csv")
+    record.add("t", kpa, 86400)
+    record.add("w", [45] * len(kpa), 86400)
+    with record.open() as store:
+        write_report(Study(record.site, store), tmp_path / "report.html")
+    assert expected in (tmp_path / "report.html").read_text("utf-8")

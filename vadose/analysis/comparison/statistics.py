@@ -22,6 +22,7 @@ from vadose.tables.sheet import Cell, Sheet
 
 PARTS = ("season", "year", "branch")
 KEPT_PAIRS = 2000  # of each soil, for the charts and the field curve
+_LEAST_R2 = 0.5  # a poorer field curve would only mislead the eye
 PAIR_COLUMNS = (
     *("time", "station", "soil", "depth_m", "branch", "suction_kpa", "water_content_pct"),
     *("lab_water_content_pct", "difference_pct", "lab_suction_kpa"),
@@ -91,7 +92,7 @@ class SoilComparison:
 
     def field_line(self) -> tuple[Floats, Floats] | None:
         """Over the field's range alone, as the curve means nothing beyond it."""
-        if isinstance(self.field_curve, str):
+        if isinstance(self.field_curve, str) or (self.field_curve.r2 or 0) < _LEAST_R2:
             return None
         suction = _log_span(self.suction_kpa)
         return suction, self.field_curve.water_at(suction)
@@ -114,6 +115,8 @@ class SoilComparison:
             found.append(
                 f"{share:.0%} of the pairs are drier than any lab point, so their log suction is extrapolated"
             )
+        if self.field_line() is None:
+            found.append("no curve is drawn through the field pairs, which are too few or too scattered")
         if self.basis != "volumetric":
             found.append(f"the field's water content, and so the bias and RMSE, are {self.basis}")
         return [f"{self.title}: {note}." for note in found]

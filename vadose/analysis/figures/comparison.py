@@ -30,9 +30,9 @@ def comparison_figure(
             _pairs(axes, soil, colours)
             axes.set_xlabel(LABELS["suction"])
         field_range = near.get_xlim()
+        _curves(whole, soil, float("inf"))
+        _curves(near, soil, field_range[1])
         whole.set_xscale("log", nonpositive="mask")
-        for axes in (whole, near):
-            _curves(axes, soil, field_range[1] if axes is near else float("inf"))
         near.set_xlim(field_range)
         whole.set_ylabel(_WATER[soil.basis])
         whole.set_title(soil.title, loc="left")

@@ -21,7 +21,7 @@ def series_figure(
     quantities = sorted({level.quantity for level in levels})
     days = np.concatenate([days for level in levels for days in (level.day, level.cavitated_day)])
     wet = (gauge.day >= days.min()) & (gauge.day <= days.max()) if gauge else np.array([])
-    heights = [0.9] * bool(wet.any()) + [2.2] * len(quantities)
+    heights = [0.8] * bool(wet.any()) + [2.0] * len(quantities)
     figure = field_figure(1.0 + sum(heights), simulated)
     panels = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
     if gauge and wet.any():

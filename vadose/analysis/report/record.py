@@ -77,6 +77,7 @@ def coverage_section(study: Study) -> Section:
         )
         for row in channel_coverage(study).rows
     ]
+    unflagged = " No reading is flagged." * (not any(row[-1] for row in rows))
     columns = (
         "Channel",
         "Depth (m)",
@@ -89,7 +90,7 @@ def coverage_section(study: Study) -> Section:
     )
     caption = "Readings of each channel. Days covered are those with a good reading, from the first day to the last."
     empty = Text("There are no readings yet. Take some with “vadose run”, “vadose import” or “vadose add”.")
-    blocks: list[Block] = [Table(caption, columns, rows) if rows else empty]
+    blocks: list[Block] = [Table(caption + unflagged, columns, rows) if rows else empty]
     return Section("Coverage and flags", blocks)
 
 
