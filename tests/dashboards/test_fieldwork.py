@@ -5,6 +5,7 @@ import pytest
 from tests.support.dashboard import ask
 from tests.support.record import Record, by_hand, suction
 from vadose.dashboards.app import MAX_UPLOAD_BYTES
+from vadose.store.problems import CLOCK, save_problems
 
 SHEET = b"time,t\n2024-03-01 08:00,-310\n2024-03-02 08:00,-325\n2024-03-03 08:00,wet\n"
 
@@ -58,6 +59,15 @@ def test_bad_entries_are_explained_and_store_nothing(client, path, body, message
     assert reply.status_code == 400
     assert message in reply.json["error"]
     assert ask(client, "readings") == ask(client, "notes") == []
+
+
+def test_a_doubtful_clock_dates_nothing(client, record):
+    with record.open() as store:
+        save_problems(store, {CLOCK: "the clock is not set"})
+    reading = {"channel": "t", "value": -100}
+    assert "give the time" in client.post("/api/v1/readings", json=reading).json["error"]
+    assert client.post("/api/v1/readings", json=reading | {"time": "2024-03-01T08:00"}).status_code == 201
+    assert record.values("t") == [10]
 
 
 def test_a_refill_ends_a_cavitation(client, record):

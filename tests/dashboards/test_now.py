@@ -1,6 +1,8 @@
+import re
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import pytest
 
@@ -90,6 +92,17 @@ def test_plotly_is_served_from_its_package_and_cached(client):
         assert reply.cache_control.max_age >= DAY_S
     with client.get("/plotly.min.js", headers={"If-None-Match": reply.headers["ETag"]}) as again:
         assert again.status_code == 304
+
+
+def test_every_route_is_documented(client):
+    manual = (Path(__file__).parents[2] / "docs/api.md").read_text("utf-8")
+    routes = {
+        f"`{method} {rule.rule.replace('<name>', 'NAME')}`"
+        for rule in client.application.url_map.iter_rules()
+        for method in rule.methods - {"HEAD", "OPTIONS"}
+        if rule.rule.startswith(("/api/", "/healthz"))
+    }
+    assert routes == set(re.findall(r"`(?:GET|POST) /[^`]*`", manual))
 
 
 def test_no_heavy_library_loads(record):

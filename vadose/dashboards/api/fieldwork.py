@@ -19,6 +19,7 @@ from vadose.ingest.files import choose_source, import_file
 from vadose.site.flags import flag_names
 from vadose.site.units import UNITS
 from vadose.store.channels import load_channels
+from vadose.store.health import health
 
 UPLOADS = "uploads"
 MOST_FORM_BYTES = 64 * 1024
@@ -31,7 +32,7 @@ def add_reading() -> tuple[dict[str, Any], int]:
     given = _fields("channel", "value", "time")
     if not (given["channel"] and given["value"]):
         raise InputError("a reading needs channel and value")
-    raw, time_s = hand.typed_number(given["value"]), hand.typed_time_s(site(), given["time"])
+    raw, time_s = hand.typed_number(given["value"]), _time_s(given["time"])
     (stored,) = hand.add_readings(store(), site(), [(given["channel"], raw)], time_s)
     channels = load_channels(store())
     channel = channels.by_id[channels.ids[given["channel"]]]
@@ -45,7 +46,7 @@ def add_note() -> tuple[dict[str, Any], int]:
     kind = given["kind"] or "note"
     if kind not in ("note", "refill"):
         raise InputError('kind is "note" or "refill"')
-    time_s = hand.typed_time_s(site(), given["time"])
+    time_s = _time_s(given["time"])
     hand.add_note(store(), given["text"], time_s, given["channel"] or None, refill=kind == "refill")
     return {"time": iso(time_s * 1000), "kind": kind, "channel": given["channel"] or None}, 201
 
@@ -63,6 +64,12 @@ def add_file() -> tuple[dict[str, Any], int]:
         raise InputError(str(error).replace("with --source", "in the source field")) from error
     counts = ("source", "read", "new", "known", "conflicting", "flagged", "skipped", "missing", "details")
     return {"file": f"{UPLOADS}/{path.name}"} | {name: getattr(summary, name) for name in counts}, 201
+
+
+def _time_s(text: str) -> int:
+    if not text and not health(store(), site()).clock.trusted:
+        raise InputError("this computer's clock may be wrong, so give the time yourself")
+    return hand.typed_time_s(site(), text)
 
 
 def _fields(*names: str) -> dict[str, str]:

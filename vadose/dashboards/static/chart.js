@@ -145,7 +145,7 @@ export class Chart {
     Object.assign(layout, {
       title: { text: plain(title), subtitle: { text: wrapped(this.#figure.caption ?? "", 135) }, x: 0.06, y: 0.95 },
       showlegend: true,
-      margin: { l: 80, r: 30, t: data[0].type === "heatmap" ? 140 : 105, b: 60 },
+      margin: { l: 90, r: 30, t: data[0].type === "heatmap" ? 140 : 105, b: 60 },
     });
     delete layout.xaxis.nticks; // a phone's few
     const url = await Plotly.toImage({ data, layout }, { format: "png", width: 1100, height: 620, scale: 2 });

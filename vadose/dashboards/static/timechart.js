@@ -249,22 +249,24 @@ export function heatFigure(page, quantity, grid, span, log) {
     colorscale: "Cividis",
     reversescale: quantity === "water_content",
     colorbar: {
-      title: { text: withUnit(quantity, unit), side: "top", font: { size: 13 } },
-      ...{ orientation: "h", thickness: 10, len: 0.9, y: 1, yanchor: "bottom", outlinewidth: 0 },
-      ...(asLog && { tickvals: tickvals.map(Math.log10), ticktext }),
+      ticksuffix: ` ${unit}`,
+      orientation: "h",
+      thickness: 10,
+      len: 0.9,
+      y: 1,
+      yanchor: "bottom",
+      outlinewidth: 0,
+      tickangle: 0,
+      nticks: 5,
+      ...(asLog && { tickvals: tickvals.map(Math.log10), ticktext: ticktext.map((tick) => `${tick} ${unit}`) }),
     },
   };
   return {
     groups: values.length ? [{ traces: [trace] }] : [],
     layout: {
-      margin: { ...MARGIN, t: 60 },
+      margin: { ...MARGIN, t: 48 },
       xaxis: { ...timeAxis(page.site, span), showgrid: false },
-      yaxis: axis("Depth (m)", {
-        automargin: false,
-        range: [edges.at(-1), edges[0]],
-        showgrid: false,
-        tickvals: roomy ? depths : null,
-      }),
+      yaxis: axis("Depth (m)", { range: [edges.at(-1), edges[0]], showgrid: false, tickvals: roomy ? depths : null }),
     },
     caption: values.length
       ? `Means per ${stepName(grid.step_s)}. White has no good reading${asLog ? " above zero" : ""}.`
