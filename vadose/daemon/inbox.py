@@ -57,8 +57,9 @@ class Inbox(Task):
 
     @property
     def waiting(self) -> list[str]:
-        """Files that may still be being written."""
-        return list(self._watched)
+        """Files that may still be being written, and are not known to be unreadable."""
+        failed = {name for name, taken in (self._taken or {}).items() if taken.error} - self._retry
+        return [name for name in self._watched if name not in failed]
 
     def step(self) -> float:
         taken = self._recall()

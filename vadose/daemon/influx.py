@@ -14,6 +14,7 @@ from email.utils import parsedate_to_datetime
 from pathlib import Path
 from typing import Any, Self
 
+from vadose.daemon.influx_client import request_layer
 from vadose.errors import SettingsError, VadoseError
 from vadose.site.base import read_secret
 from vadose.site.services import InfluxSettings
@@ -43,8 +44,6 @@ class Influx:
     """Secrets are read when it is made, which raises SettingsError. Every request raises InfluxError."""
 
     def __init__(self, settings: InfluxSettings, folder: Path) -> None:
-        from influxdb_client import InfluxDBClient
-
         self._settings = settings
         self._token = read_secret(folder, settings.token_env, settings.token_file)
         self._password = read_secret(folder, settings.password_env, settings.password_file)
@@ -53,7 +52,9 @@ class Influx:
         ca_path = folder / settings.ca_file if settings.ca_file else None
         if ca_path and not ca_path.is_file():
             raise SettingsError(f"there is no {ca_path}, which ca_file of [influxdb] names")
-        self._client = InfluxDBClient(settings.url, ssl_ca_cert=ca_path and str(ca_path))
+        configuration = request_layer().Configuration()
+        configuration.ssl_ca_cert = ca_path and str(ca_path)
+        self._client = request_layer().RESTClientObject(configuration)
         self._version: str | None = None
 
     def __enter__(self) -> Self:
@@ -63,7 +64,7 @@ class Influx:
         self.close()
 
     def close(self) -> None:
-        self._client.close()
+        self._client.pool_manager.clear()
 
     @property
     def version(self) -> str:
@@ -173,23 +174,21 @@ class Influx:
         headers: dict[str, str] | None = None,
         timeout_s: float = 0.0,
     ) -> tuple[bytes, Any]:
-        from influxdb_client.rest import ApiException
         from urllib3.exceptions import HTTPError, ReadTimeoutError
 
         url, limit_s = self._settings.url, self._settings.timeout
         try:
-            reply = self._client.api_client.call_api(
-                path,
+            reply = self._client.request(
                 method,
+                url + path,
                 query_params=[(key, value) for key, value in query.items() if value],
-                header_params=self._authorization() | (headers or {}),
+                headers=self._authorization() | (headers or {}),
                 body=body,
                 _preload_content=False,
-                _return_http_data_only=True,
                 _request_timeout=(1000 * limit_s, 1000 * max(limit_s, timeout_s)),
             )
             return reply.data, reply.headers
-        except ApiException as error:
+        except request_layer().ApiException as error:
             self._version = None if error.status in (0, 404) else self._version  # it may have been replaced
             if not error.status:
                 cause = self._tidy(error.reason)

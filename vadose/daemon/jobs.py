@@ -25,7 +25,6 @@ _LOW_PRIORITY = getattr(subprocess, "IDLE_PRIORITY_CLASS", 0) | getattr(subproce
 class Rebuild(Task):
     """SciPy and Matplotlib load in the child, so the service stays small and outlives a crash of theirs."""
 
-    longest_pause_s = 3600.0
     command = (sys.executable, "-P", "-m", "vadose.analysis.rebuild")
 
     def __init__(self, site: Site, board: Board) -> None:

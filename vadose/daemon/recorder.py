@@ -6,6 +6,7 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import islice
+from typing import Literal
 
 from vadose.daemon import system
 from vadose.daemon.board import Board, describe, log
@@ -34,7 +35,7 @@ class Recorder(Task):
 
     longest_pause_s = 8.0
 
-    def __init__(self, site: Site, clock: Clock, board: Board, mode: str) -> None:
+    def __init__(self, site: Site, clock: Clock, board: Board, mode: Literal["service", "once"]) -> None:
         super().__init__("store")
         self.site = site
         self.on_submit: Callable[[], object] = lambda: None
@@ -72,6 +73,8 @@ class Recorder(Task):
                     self.lost = 0
                 self._board.save(store)
         except StoreError as error:
+            if self._mode == "once":
+                raise
             fate = (
                 "No more fit in memory, so new ones are lost" if self.lost else "New readings wait in memory"
             )
@@ -109,16 +112,18 @@ class Recorder(Task):
 
     def _write(self, store: Store, polls: list[Taken]) -> None:
         with store.transaction():
-            timed = []
+            timed, doubted = [], []
             for instant, items in polls:
                 for item in items:
                     if item.time_s is not None:
                         timed.append(item)
                     elif instant.doubt and not item.flags & Flag.CLOCK:
-                        _write_untimed(store, instant, item)
+                        doubted.append((instant, item))
                     else:
                         timed.append(replace(item, time_s=round(instant.wall_s)))
             write_readings(store, timed, 0)
+            for instant, item in doubted:
+                _write_untimed(store, instant, item)
             self._clock.save(store)
 
 
