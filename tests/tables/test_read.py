@@ -170,3 +170,10 @@ def test_sizes_past_the_limits_are_refused_unread(tmp_path, monkeypatch):
         archive.writestr("xl/sharedStrings.xml", " " * 2_000_000)
     with pytest.raises(InputError, match="unpacks to more than"):
         read_table(tmp_path / "bomb.xlsx")
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", "#WERT!", "#NAME?", "########"])
+def test_a_spreadsheet_error_is_no_comment(tmp_path, cell):
+    table = read_table(save(tmp_path, f"suction_kpa,theta\n1,0.4\n# a comment\n{cell},0.39\n10,0.38\n"))
+    with pytest.raises(InputError, match="row 4"):
+        table.numbers("suction_kpa")

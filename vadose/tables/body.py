@@ -1,5 +1,6 @@
 """The rows under a header, as columns of equal length."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
@@ -8,6 +9,9 @@ from vadose.tables.grid import CUT_OFF, Block, Grid
 from vadose.tables.header import Header, is_data, is_toa5
 from vadose.tables.names import is_unit, name_key
 from vadose.tables.numbers import is_missing
+
+# A sieve such as #200, or a spreadsheet's error such as #DIV/0!, in any language.
+_NO_COMMENT = re.compile(r"#\s*\d|#[^\sa-z]+[!?]$|#{2,}$")
 
 
 @dataclass(frozen=True)
@@ -95,8 +99,7 @@ class Body:
         ):
             self._check_units(number, cells)
             return True
-        # A sieve is called #200, and #N/A is a missing marker.
-        return cells[0][:1] == "#" and not is_missing(cells[0]) and not cells[0][1:].strip()[:1].isdigit()
+        return cells[0][:1] == "#" and not is_missing(cells[0]) and not _NO_COMMENT.match(cells[0])
 
     def _follow(self, number: int, keys: tuple[str, ...], cells: list[str]) -> bool:
         if all(is_data(cell) for cell, key in zip(cells, keys, strict=False) if key and key in self._keys):
