@@ -1,11 +1,14 @@
 """Run every benchmark, or those named, and print a Markdown table. Exit 1 if a target is missed."""
 
+import compileall
 import os
 import platform
 import shutil
 import sys
 from importlib import import_module
+from pathlib import Path
 
+import vadose
 from benchmarks.sites import CACHE
 
 NAMES = (
@@ -26,6 +29,7 @@ def main():
     names = sys.argv[1:] or NAMES
     if unknown := set(names) - set(NAMES):
         sys.exit(f"no benchmark {', '.join(unknown)}; there are {', '.join(NAMES)}")
+    compileall.compile_dir(Path(vadose.__file__).parent, quiet=1)  # as an installed package is
     if not sys.argv[1:]:
         shutil.rmtree(CACHE, ignore_errors=True)
     print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}\n")

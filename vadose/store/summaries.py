@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Sequence
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from vadose.site.flags import GOOD_BELOW, USABLE_BELOW, Flag
@@ -85,4 +86,9 @@ def load_summaries(
     query = f"""SELECT day, channel, readings, cavitated, {kind}, {kind}_sum, {kind}_min, {kind}_max
         FROM summary WHERE span = ? AND day BETWEEN ? AND ?
         AND +channel IN ({", ".join(f"{channel:d}" for channel in channels)}) ORDER BY day, channel"""
-    return np.fromiter(store.db.execute(query, (span, first_day - first_day % span, last_day)), SUMMARY)
+    rows = store.db.execute(query, (span, first_day - first_day % span, last_day))
+    flat = np.fromiter(chain.from_iterable(rows), float).reshape(-1, len(SUMMARY))  # twice as fast as by rows
+    summaries = np.empty(len(flat), SUMMARY)
+    for (name, _), column in zip(SUMMARY, flat.T, strict=True):
+        summaries[name] = column
+    return summaries
