@@ -41,7 +41,7 @@ class Ground:
 
     def suction_kpa(self, times_s: Floats, depth_m: float) -> Floats:
         anomaly = np.interp(times_s / DAY_S, self._days, self._anomaly[:, round(depth_m * 10)])
-        return (11 + 23 * depth_m) * 10**anomaly
+        return (7 + 26.5 * depth_m) * 10**anomaly
 
     def water_content_pct(self, times_s: Floats, depth_m: float) -> Floats:
         """A little below the lab curve, as air is trapped in the field."""
