@@ -94,11 +94,11 @@ def _draw_heave(axes: Axes, rows: list[HeaveRow]) -> None:
     days = np.array([day_number(row.date) for row in rows])
     total, assumed = np.array([(row.heave_mm, row.assumed_mm) for row in rows]).T
     axes.axhline(0, color=_GREY, lw=0.8)
-    _trace(axes, days, total, _INK)
     axes.plot([], [], color=_INK, label="surface")
     if rows[0].assumed_m:
         _trace(axes, days, total - assumed, _SENSED)
         axes.plot([], [], color=_SENSED, label="without assumed depths")
+    _trace(axes, days, total, _INK)
     for flag, (name, colour, height) in _MARKS.items():
         if len(marked := days[[flag in row.flags for row in rows]]):
             along, top = axes.get_xaxis_transform(), np.full(len(marked), height)

@@ -99,7 +99,7 @@ def _outages(ground: StationGround) -> Iterator[str]:
     if gaps := _counted((each.depth_m, int((each.origin == Origin.GAP).sum())) for each in histories):
         yield (
             f"There are gaps at {gaps}. Strength leaves them out. Heave bridges them without a step, "
-            "and misses what that depth did meanwhile."
+            "by following the depth that moves most like it, or else by a line."
         )
     if len(days) > 1 and (steps := np.diff(days)).max() > _LONG_GAP_DAYS:
         before, after = (day_date(int(day)) for day in days[steps.argmax() :][:2])

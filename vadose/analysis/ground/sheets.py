@@ -26,7 +26,7 @@ def in_settings() -> Iterator[None]:
         yield
     except InputError as error:
         message = str(error).replace(", or with --set NAME=VALUE", "").replace("name one of", _CHOOSE)
-        raise InputError(by_renaming(message)) from None
+        raise InputError(by_renaming(message.replace("Add --gs", "Add specific_gravity"))) from None
     except OSError as error:
         raise InputError(f"{error.filename}: {error.strerror}") from None
 
@@ -50,6 +50,15 @@ def read_unit_weights(path: Path, soil: SoilSettings) -> list[float]:
     return [cell for row in table.rows if isinstance(cell := row[column], float)]
 
 
+def refuse_pooled(path: Path) -> None:
+    """For a shrinkage sheet beside a retention curve that names no sample, and so cannot choose one."""
+    names = sample_names(read_table(path, ("mass_g", "w_pct", "void ratio")), None)[1]
+    if len(set(names)) > 1:
+        raise InputError(
+            f"{path} holds {listed(names)}; name the soil in a sample column of the swcc file too"
+        )
+
+
 def read_void_curve(path: Path, soil: SoilSettings) -> tuple[VoidCurve, list[str]]:
     """From columns of suction and void ratio, with notes on how they were read."""
     table = read_table(path, ("suction", "suction_kpa", "head_cm", "pF", "void ratio", "e"))
@@ -64,6 +73,8 @@ def read_void_curve(path: Path, soil: SoilSettings) -> tuple[VoidCurve, list[str
         own = np.array([name.casefold() == (wanted or soil.name).casefold() for name in names])
         if not own.any():
             raise InputError(f"{path} holds {listed(names)}; {_CHOOSE}")
+        if others := [name for name, kept in zip(names, own, strict=True) if not kept]:
+            notes.append(f"left out as other soils: {listed(others)}")
     if (drying := own & (np.array(_branches(table, None)) != "wetting")).any():
         own = drying
     missing = own & np.isnan(suction + voids)

@@ -13,6 +13,8 @@ from vadose.analysis.daily import Floats, Integers, Level, Place
 from vadose.analysis.findings import listed_m
 
 JOINED_DAYS = 14  # a probe is read by hand, so water contents this far apart are joined by a line
+_LEAST_SHARED_DAYS = 30
+_LEAST_CORRELATION = 0.7
 
 
 class Origin(IntEnum):
@@ -93,7 +95,7 @@ def station_column(levels: Sequence[Level], curves: SoilCurves, tolerance_m: flo
             origin[wanted & np.isfinite(suction)] = Origin.ESTIMATED
             soaked += [depth_m] * bool(wetter.mean() > 0.25)
         if np.isfinite(suction).any():
-            found.append((depth_m, _bridged(days, suction), origin))
+            found.append((depth_m, suction, origin))
         else:
             cause = "the tensiometer had cavitated" if len(boiled) else "the lab curve is never that dry"
             notes.append(f"{depth_m:g} m is left out: {cause}.")
@@ -105,8 +107,9 @@ def station_column(levels: Sequence[Level], curves: SoilCurves, tolerance_m: flo
             "as zero suction, and shows no movement: check the calibration and the curve."
         )
     kept = np.any([np.zeros(len(days), bool), *(origin <= Origin.ESTIMATED for *_, origin in found)], axis=0)
+    every = [suction for _, suction, _ in found]
     histories = [
-        History(depth_m, suction[kept], origin[kept], days[origin == Origin.CAVITATED])
+        History(depth_m, _bridged(days, suction, every)[kept], origin[kept], days[origin == Origin.CAVITATED])
         for depth_m, suction, origin in found
     ]
     return Column(station, days[kept], histories, notes)
@@ -167,11 +170,26 @@ def _shift_note(soil: str, shift_pct: float | None) -> str:
     )
 
 
-def _bridged(days: Integers, suction_kpa: Floats) -> Floats:
-    """A line across each gap, and level before the first and after the last value.
+def _bridged(days: Integers, suction_kpa: Floats, every_kpa: Sequence[Floats]) -> Floats:
+    """Fills the NaNs by following another depth, pinned to this one's own values at both ends of each gap.
 
     asinh is the log scale on which void ratio changes evenly, yet it passes through zero to pore pressures.
     """
-    known = np.isfinite(suction_kpa)
-    line = np.sinh(np.interp(days, days[known], np.arcsinh(suction_kpa[known])))
-    return np.where(known, suction_kpa, line)
+    own, known = np.arcsinh(suction_kpa), np.isfinite(suction_kpa)
+    guide = _guide(days, own, [np.arcsinh(other) for other in every_kpa])
+    filled = guide + np.interp(days, days[known], (own - guide)[known])
+    return np.where(known, suction_kpa, np.sinh(filled.clip(own[known].min(), own[known].max())))
+
+
+def _guide(days: Integers, own: Floats, others: Sequence[Floats]) -> Floats:
+    """The depth that best tells this one's missing days, scaled to its swing. Zeros if none does."""
+    best, guide = 0.0, np.zeros(len(days))
+    for other in others:
+        known, shared = np.isfinite(other), np.isfinite(own + other)
+        if shared.sum() < _LEAST_SHARED_DAYS or not np.ptp(own[shared]) * np.ptp(other[shared]):
+            continue
+        correlation = np.corrcoef(other[shared], own[shared])[0, 1]
+        if correlation >= _LEAST_CORRELATION and (score := correlation**2 * (known & ~shared).sum()) > best:
+            slope = correlation * own[shared].std() / other[shared].std()
+            best, guide = score, slope * np.interp(days, days[known], other[known])
+    return guide

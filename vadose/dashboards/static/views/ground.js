@@ -106,7 +106,7 @@ function heaveFigure(rows, headline, station) {
   }
   return {
     groups,
-    layout: { xaxis: axis("Day", { type: "date" }), yaxis: axis("Heave +, shrinkage − (mm)", { zeroline: true }) },
+    layout: { xaxis: axis("Day", { type: "date", nticks: 5, tickangle: 0 }), yaxis: axis("Heave +, shrinkage − (mm)", { zeroline: true }) },
     caption: headline,
     data: ["ground", { station, show: "heave" }],
   };

@@ -1,0 +1,54 @@
+import pytest
+from playwright.sync_api import expect
+
+from tests.support.browser import SIZES, chart, chromium, drawn, open_view, visit
+from tests.support.dashboard import MARKUP, ask, client_of, csv_rows, rebuild, serving
+from tests.support.ground import STRENGTH, VOIDS, soil, worked_site
+
+
+@pytest.fixture(scope="module")
+def worked(tmp_path_factory):
+    soils = soil(STRENGTH + VOIDS + "vertical_share = 0.4", MARKUP)
+    record = worked_site(tmp_path_factory.mktemp("worked"), soils)
+    rebuild(record.folder)
+    return record
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium() as opened:
+        yield opened
+
+
+def test_api(worked):
+    client = client_of(worked)
+    answer = ask(client, "ground")
+    (station,) = answer["stations"]
+    assert answer["years"] == [2023]
+    assert station["heave"]["heave_mm"] == [0, 108.2353]
+    assert station["strength"]["year"] == [None] * 3
+    assert [row["year"] for row in ask(client, "ground", year=2023, format="csv")] == ["2023"] * 3
+    assert ask(client, "ground", show="depths", format="csv")[0]["source"] == "assumed"
+    assert "heave" in ask(client, "ground", 400, show="other")["error"]
+    assert "ground.png" in ask(client, "exports")["files"]
+
+
+@pytest.mark.parametrize("size", SIZES)
+def test_the_page_draws_the_worked_case(browser, worked, size):
+    with serving(lambda: worked.site) as url, visit(browser, url, size) as page:
+        open_view(page, "Ground")
+        surface, sensed = drawn(page, "Heave")["data"]
+        assert (surface["y"], sensed["y"]) == ([0, 108.2353], pytest.approx([0, 78.8235]))
+        means = drawn(page, "Shear strength")["data"][0]
+        assert (means["y"], means["x"][1]) == ([0.5, 1], pytest.approx(28.242, abs=1e-3))
+        depths = page.get_by_role("region", name="Measured and assumed depths")
+        expect(depths.get_by_role("row").nth(1)).to_contain_text(f"0 to 0.25 m{MARKUP}assumed")
+        with page.expect_download() as waiting:
+            chart(page, "Heave").get_by_role("button", name="Data").click()
+        assert csv_rows(waiting.value.path().read_bytes())[1]["heave_mm"] == "108.2353"
+
+
+def test_the_page_names_the_keys_to_add(browser, record):
+    with serving(lambda: record.site) as url, visit(browser, f"{url}#ground") as page:
+        expect(page.locator("main")).to_contain_text("add cohesion_kpa and friction_deg")
+        expect(page.locator("figure:visible")).to_have_count(0)

@@ -1,0 +1,45 @@
+"""The case that docs/ground.md works by hand, and other small sites for strength and heave."""
+
+import numpy as np
+
+from tests.support.record import START_S, Record, by_hand, suction
+from vadose.analysis.ground.results import SiteGround
+from vadose.analysis.study import Study
+
+DAY_S = 86400
+STRENGTH = "cohesion_kpa = 10\nfriction_deg = 20\nphi_b_deg = 12\nunit_weight_kn_m3 = 18\n"
+VOIDS = "void_ratio_points = [[10, 1.2], [100, 1.0], [1000, 0.7]]\n"
+
+
+def soil(keys, name="clay", top_m=0, bottom_m=3):
+    return f'[[soils]]\nname = "{name}"\ntop_m = {top_m}\nbottom_m = {bottom_m}\n{keys}\n'
+
+
+def daily_site(folder, soils, channels, site="", **readings):
+    """One reading a day from 2023-11-14 for each named channel. NaN is a day without one."""
+    record = Record(folder, by_hand(*channels, site=site) + soils)
+    for name, values in readings.items():
+        values = np.array(values, float)
+        days = np.flatnonzero(np.isfinite(values))
+        record.add(name, values[days], times_s=START_S + DAY_S * days)
+    return record
+
+
+def worked_site(folder, soils=None, site=""):
+    """Dry on the first day, and wet on the second."""
+    channels = suction("upper", 0.5), suction("lower", 1.0)
+    soils = soil(STRENGTH + VOIDS + "vertical_share = 0.4") if soils is None else soils
+    return daily_site(folder, soils, channels, site, upper=[1000, 10], lower=[100, 10])
+
+
+def ground_of(record, **choices):
+    with record.open() as store:
+        return SiteGround(Study(record.site, store, **choices))
+
+
+def heave_of(record):
+    return np.array([row.heave_mm for row in ground_of(record).heave().rows])
+
+
+def said(ground):
+    return "\n".join([*ground.headlines, *ground.notes, *ground.wants])
