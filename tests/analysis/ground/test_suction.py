@@ -56,6 +56,17 @@ def test_a_missed_dry_spell_is_taken_from_the_depth_that_moves_alike(tmp_path, o
     )
 
 
+def test_a_false_estimate_does_not_spread_to_the_depth_that_follows_it(tmp_path):
+    probe = np.where(DAYS < 5, 15, theta_pct(DRYING))
+    late = without(DRYING, 0, 5)
+    ground = ground_of(
+        with_curve(tmp_path, [suction(), water(), suction("deep", 2)], t=late, w=probe, deep=late)
+    )
+    upper, deep = ground.stations[0].column.histories
+    assert upper.suction_kpa[0] > 1000
+    assert deep.suction_kpa[:5] == pytest.approx(DRYING[5])
+
+
 def test_the_level_is_right_again_after_the_whole_station_was_out(tmp_path, truth):
     record = daily_site(tmp_path, CLAY, [suction()], t=without(DRYING, 30, 90))
     assert heave_of(record) == pytest.approx(np.r_[truth[:30], truth[90:]])

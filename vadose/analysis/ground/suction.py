@@ -107,7 +107,8 @@ def station_column(levels: Sequence[Level], curves: SoilCurves, tolerance_m: flo
             "as zero suction, and shows no movement: check the calibration and the curve."
         )
     kept = np.any([np.zeros(len(days), bool), *(origin <= Origin.ESTIMATED for *_, origin in found)], axis=0)
-    every = [suction for _, suction, _ in found]
+    # A guide is of one kind throughout: how its readings track another depth says nothing of its estimates.
+    every = [np.where(origin == origin.min(), suction, np.nan) for _, suction, origin in found]
     histories = [
         History(depth_m, _bridged(days, suction, every)[kept], origin[kept], days[origin == Origin.CAVITATED])
         for depth_m, suction, origin in found
@@ -182,7 +183,7 @@ def _bridged(days: Integers, suction_kpa: Floats, every_kpa: Sequence[Floats]) -
 
 
 def _guide(days: Integers, own: Floats, others: Sequence[Floats]) -> Floats:
-    """The depth that best tells this one's missing days, scaled to its swing. Zeros if none does."""
+    """The depth that best tells this one's missing days, scaled down to its swing. Zeros if none does."""
     best, guide = 0.0, np.zeros(len(days))
     for other in others:
         known, shared = np.isfinite(other), np.isfinite(own + other)
@@ -190,6 +191,6 @@ def _guide(days: Integers, own: Floats, others: Sequence[Floats]) -> Floats:
             continue
         correlation = np.corrcoef(other[shared], own[shared])[0, 1]
         if correlation >= _LEAST_CORRELATION and (score := correlation**2 * (known & ~shared).sum()) > best:
-            slope = correlation * own[shared].std() / other[shared].std()
+            slope = min(1.0, correlation * own[shared].std() / other[shared].std())
             best, guide = score, slope * np.interp(days, days[known], other[known])
     return guide
