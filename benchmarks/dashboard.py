@@ -33,6 +33,7 @@ QUERIES = {
     "profiles, all years together": _POOLED,
     "profiles, each season of each year": f"profiles?{_STATION}",
     "profiles, months, all years together": f"{_POOLED}&by=month",
+    "profiles, each month of each year (API only)": f"profiles?{_STATION}&by=month",
     "profiles, the whole record as a range": f"profiles?{_STATION}&by=range&from=2016-01-01&{_END}",
     "field against lab": f"comparison?{_STATION}",
     "exports": "exports",
