@@ -125,12 +125,14 @@ def lab(
         [name.strip() for name in predictors.split(",")] if predictors else (), swcc, _years(years)
     )
     sheet = chosen.read(file, _settings(settings or []), sample)
-    result = chosen.reduce(sheet, choices)
+    try:
+        result = chosen.reduce(sheet, choices)
+    finally:  # how the sheet was read may explain an error
+        for note in sheet.notes:
+            say(f"note: {note}")
     table = result.detail if detail and result.detail else result.summary
     if unused := [name for name in sheet.rows[0].others if name not in table.columns and not predictors]:
         say(f"note: columns not used: {', '.join(unused)}")
-    for note in sheet.notes:
-        say(f"note: {note}")
     on_screen = form is Format.table and not output
     if not on_screen or table is not result.summary:
         _repeat_warnings(result.summary)

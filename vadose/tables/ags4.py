@@ -64,6 +64,8 @@ def read_ags4(path: Path, wanted: Collection[str]) -> dict[str, Group]:
                 group.records.append(Record(number, {}, f"{len(cells)} values stand under {count} headings"))
             else:
                 group.records.append(Record(number, dict(zip(group.headings, cells, strict=False))))
+        elif kind != "TYPE" and (kind or any(cells)):
+            group.records.append(Record(number, {}, "the line does not begin with DATA"))
     if not is_version_4:
         raise InputError(f"{path} is not AGS4: it has no GROUP line")
     return groups

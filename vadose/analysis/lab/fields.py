@@ -11,11 +11,18 @@ from vadose.soil.index import GRAVITY
 from vadose.tables.numbers import parse_number
 
 _FILLERS = {"of", "the", "and", "plus", "with", "in", "at", "soil", "specimen", "sample", "oven"}
+_PRINCIPAL = {"sigma1", "sigma3", "s1", "s3", "cell", "confining", "principal"}  # may be total or effective
 _SYNONYMS = {"weight": "mass", "wt": "mass", "moisture": "water", "dried": "dry", "moist": "wet"}
 _SYNONYMS |= dict.fromkeys(("container", "tin", "tare", "dish", "cup"), "can")
 _SYNONYMS |= dict.fromkeys(("percent", "percentage", "perc"), "pct")
 _SYNONYMS |= dict.fromkeys(("bottle", "flask", "pyknometer"), "pycnometer")
-_SYNONYMS |= {"pressure": "stress", "number": "no", "finer": "passing", "axial": "vertical"}
+_SYNONYMS |= {
+    "pressure": "stress",
+    "number": "no",
+    "finer": "passing",
+    "axial": "vertical",
+    "prime": "effective",
+}
 _SIGNS = {
     "%": " pct ",
     "σ": "sigma",
@@ -30,6 +37,8 @@ _SIGNS = {
 
 def _words(text: str) -> list[str]:
     text = unicodedata.normalize("NFKC", text.replace("º", "")).translate(str.maketrans(_SIGNS))
+    text = re.sub(r"(?i)sigma([′'’]?)[ _]?([13])", r"sigma\2\1", text)
+    text = re.sub("[′'’]", " effective ", text)
     text = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z]{2})", " ", text)
     return re.findall(r"[^\W_]+", text.casefold())
 
@@ -39,6 +48,8 @@ def _stem(words: Sequence[str], every_word: bool) -> frozenset[str]:
     stem = {_SYNONYMS.get(word, word) for word in words}
     # Only "soil" tells one weighing of a pycnometer or sieve from another.
     fillers = _FILLERS - {"soil"} if stem & {"pycnometer", "sieve"} else _FILLERS
+    if not stem & _PRINCIPAL:
+        fillers = fillers | {"effective"}
     return frozenset(stem if every_word else stem - fillers or stem)
 
 
@@ -182,8 +193,7 @@ STRAIN = Field(
 )
 STRESS = Field(
     "stress_kpa",
-    "effective vertical stress, effective stress, vertical stress, applied stress, normal stress, "
-    "consolidation stress, load, p, sigma, sigmav, sigma v",
+    "vertical stress, applied stress, normal stress, consolidation stress, load, p, sigma, sigmav, sigma v",
     KPA,
 )
 SETTLEMENT = Field(
@@ -210,11 +220,10 @@ SIZE = Field(
 )
 PASSING = Field("passing_pct", "cumulative passing", PERCENT, high=100)
 VOID_RATIO = Field("void_ratio", "e, voids ratio, final void ratio", NUMBER, TINY, 40)
-CELL = Field("cell_kpa", "cell stress, confining stress, sigma3, sigma 3, s3, minor principal stress", KPA)
+CELL = Field("cell_kpa", "cell stress, confining stress, sigma3, s3, minor principal stress", KPA)
 DEVIATOR = Field(
     "deviator_kpa",
-    "deviator stress, deviator stress at failure, peak deviator stress, deviatoric stress, sigma1 sigma3, "
-    "sigma 1 sigma 3",
+    "deviator stress, deviator stress at failure, peak deviator stress, deviatoric stress, sigma1 sigma3",
     KPA,
     -100,
 )

@@ -62,6 +62,8 @@ def _sieved(sample: Sample, rows: list[Row], warnings: list[str]) -> list[tuple[
     sieves = [row for row in rows if row.need(SIZE) > 0]
     has_total = sample.has(_TOTAL) or len(sieves) < len(rows)
     if not weighed or (not has_total and sample.has(PASSING)):
+        if len(sieves) > 1 and sieves[0].need(PASSING) <= 1:
+            raise sieves[0].error("hardly anything passes the coarsest sieve; write 45 % as 45")
         for coarser, row in pairwise(sieves):
             # The hydrometer's first readings often overlap the finest sieve a little.
             if row.need(PASSING) > coarser.need(PASSING) + (5 if row.need(SIZE) < grading.SAND_MM else 1):

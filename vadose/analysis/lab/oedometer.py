@@ -143,9 +143,8 @@ def _add_construction(result: Compression, stress: Floats, level: Floats, loadin
         ]
         series.append(Series([found[0]], virgin.at([found[0]]), "mark", f"σ′p = {found[0]:.0f} kPa", 2))
     else:
-        result.warnings.append(
-            "the curve has no bend, so no preconsolidation pressure; all is taken as normal"
-        )
+        lack = "the curve has no bend" if len(loading) > 3 else "under four loads"
+        result.warnings.append(f"{lack}: no preconsolidation pressure, so m_nc is of the whole curve")
     if virgin.stress_kpa == stress[loading[-2]]:
         result.warnings.append("the last step is the steepest, so the virgin line may not have been reached")
     if result.e0 is not None:

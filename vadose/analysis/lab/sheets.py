@@ -127,18 +127,30 @@ class LabSheet:
     notes: list[str] = field(default_factory=list)
     lenient: bool = False
 
+    def sites(self) -> list[str]:
+        """Each row's site, pit or borehole, where the sheet has such a column beside that of the sample."""
+        column = best_columns(list(self.rows[0].others), [SAMPLE]).get(SAMPLE, [""])[0]
+        names = [""]
+        for row in self.rows:
+            cell = row.others.get(column)
+            names.append(f"{cell:g}" if isinstance(cell, float) else cell or names[-1])
+        return names[1:]
+
     def samples(self) -> list[Sample]:
-        """An empty name or depth repeats the one above, as under a merged cell."""
+        """An empty name or depth repeats the one above, as under a merged cell.
+
+        One name at two sites or depths is two samples.
+        """
         groups: dict[str, dict[str, list[Row]]] = {}
         name, depth = "", ""
-        for row in self.rows:
+        for row, site in zip(self.rows, self.sites(), strict=True):
             depth = row.texts.get(DEPTH, depth if row.name in ("", name) else "")
             name = row.name or name
-            groups.setdefault(name, {}).setdefault(depth, []).append(row)
+            groups.setdefault(name, {}).setdefault(f"{site} {depth}".strip(), []).append(row)
         return [
-            Sample(f"{name} at {depth}".strip() if len(depths) > 1 else name or self.path.stem, rows)
-            for name, depths in groups.items()
-            for depth, rows in depths.items()
+            Sample(f"{name} at {place}".strip() if len(places) > 1 else name or self.path.stem, rows)
+            for name, places in groups.items()
+            for place, rows in places.items()
         ]
 
     def each(self, reduce: Callable[[Sample], T]) -> list[T]:
@@ -152,7 +164,7 @@ class LabSheet:
                     raise
                 self.notes.append(f"left out: {error}")
         if not results:
-            raise InputError("\n".join([f"{self.path} has no sample that can be used", *self.notes]))
+            raise InputError("\n".join([f"{self.path} has no sample that can be used", *self.notes[-1:]]))
         return results
 
     def only(self, reduce: Callable[[Sample], T]) -> T:

@@ -13,21 +13,19 @@ from vadose.analysis.lab.ags import SPECIMEN, triaxial_sheet
 from vadose.analysis.lab.fields import Field
 from vadose.analysis.lab.plots import Panel, Series
 from vadose.analysis.lab.result import UNLISTED, Choices, LabTest, Result, tabulate
-from vadose.analysis.lab.sheets import LabSheet, Row, Sample, best_columns
+from vadose.analysis.lab.sheets import LabSheet, Row, Sample
 from vadose.soil import strength
 from vadose.tables.sheet import Sheet
 
-COHESION = Field("cohesion_kpa", "effective cohesion, c, c prime", f.KPA, high=1e4)
-FRICTION = Field(
-    "friction_deg", "friction angle, effective friction angle, phi, phi prime", f.DEGREES, high=65
-)
+COHESION = Field("cohesion_kpa", "c", f.KPA, high=1e4)
+FRICTION = Field("friction_deg", "friction angle, phi", f.DEGREES, high=65)
 SUCTION = Field("suction_kpa", "matric suction, suction at failure, matric suction at failure", f.KPA, -1e4)
 _LOAD = Field("load_n", "vertical load, force, vertical force", f.NEWTONS, -100, unit_needed=True)
 _STRESS = Field("stress_kpa", "vertical stress, compressive stress", f.KPA, -100)
-_MAJOR = Field("sigma1_kpa", "sigma 1, s1, major principal stress", f.KPA)
-_EFFECTIVE = Field(
-    "effective_cell_kpa", "effective cell stress, effective confining stress, effective sigma3", f.KPA
-)
+_MAJOR = Field("sigma1_kpa", "s1, major principal stress", f.KPA)
+_EFFECTIVE = Field("effective_cell_kpa", "effective cell stress, effective confining stress", f.KPA)
+_MINOR_AT_FAILURE = Field("effective_sigma3_kpa", "effective s3, effective minor principal stress", f.KPA)
+_MAJOR_AT_FAILURE = Field("effective_sigma1_kpa", "effective s1, effective major principal stress", f.KPA)
 _PORE_AIR = Field(
     "pore_air_kpa", "pore air stress, excess pore air, excess pore air stress, ua, delta ua", f.KPA, -100
 )
@@ -128,11 +126,10 @@ class Unsaturated:
 
 
 def _deviator(row: Row) -> float:
-    return (
-        row.need(_MAJOR) - row.need(f.CELL)
-        if row.has(_MAJOR) and not row.has(f.DEVIATOR)
-        else row.need(f.DEVIATOR)
-    )
+    for major, minor in ((_MAJOR, f.CELL), (_MAJOR_AT_FAILURE, _MINOR_AT_FAILURE)):
+        if row.has(major) and not row.has(f.DEVIATOR):
+            return row.need(major) - row.need(minor)
+    return row.need(f.DEVIATOR)
 
 
 def _failure(sample: Sample, row: Row) -> Failure:
@@ -152,11 +149,8 @@ def _failure(sample: Sample, row: Row) -> Failure:
     if water is None and not suction and any(r.has(f.PORE_WATER) and not r.get(SUCTION) for r in sample.rows):
         raise row.lacks(f.PORE_WATER)
     pore = air if air is not None and suction else 0.0 if water is None else water + (suction or 0)
-    minor = (
-        row.need(_EFFECTIVE) - pore
-        if row.has(_EFFECTIVE) and not row.has(f.CELL)
-        else row.need(f.CELL) - pore
-    )
+    confining = _EFFECTIVE if row.has(_EFFECTIVE) and not row.has(f.CELL) else f.CELL
+    minor = row.need(_MINOR_AT_FAILURE) if row.has(_MINOR_AT_FAILURE) else row.need(confining) - pore
     if minor < 0:
         raise row.error("the pore pressure is above the cell pressure")
     if _deviator(row) <= 0:
@@ -194,7 +188,7 @@ def _triaxial(sample: Sample) -> Triaxial:
     warnings = [_HELD[line.held]] if line.held else []
     if len(failures) == 2:
         warnings.append("two tests cannot show their scatter")
-    if not sample.has(f.PORE_WATER) and not sample.has(_EFFECTIVE):
+    if not sample.has(f.PORE_WATER) and not sample.has(_MINOR_AT_FAILURE):
         warnings.append("no pore pressures: c and φ are effective only if the tests were drained")
     return Triaxial(sample.name, line.cohesion_kpa, line.friction_deg, len(failures), warnings, failures)
 
@@ -267,12 +261,9 @@ def _cohesion_line(result: Unsaturated) -> Panel:
 def _pooled(sheet: LabSheet) -> LabSheet:
     """Where every row has a name of its own, the names are of specimens of one soil."""
     if not sheet.lenient and 1 < len(sheet.rows) == len(sheet.samples()):
-        site = next(iter(best_columns(list(sheet.rows[0].others), [f.SAMPLE]).get(f.SAMPLE, ())), "")
-        sheet.notes.append(
-            f"each row has its own name, so they are taken as specimens of one {site or 'soil'}"
-        )
-        for row in sheet.rows:
-            row.texts = {f.SAMPLE: str(row.others.pop(site, None) or "")}
+        sheet.notes.append("each row has its own name, so the rows of one site are taken as one soil")
+        for row, site in zip(sheet.rows, sheet.sites(), strict=True):
+            row.texts = {f.SAMPLE: site}
     return sheet
 
 
@@ -295,19 +286,9 @@ UNCONFINED = LabTest(
     _reduce_unconfined,
     "compression_mm,load_n,height_mm,diameter_mm\n0,0,76,38\n0.5,38\n1,66\n2,101\n3,121\n4,130\n5,128\n6,117",
 )
+_STRESSES = (f.CELL, _EFFECTIVE, f.DEVIATOR, _MAJOR, _MINOR_AT_FAILURE, _MAJOR_AT_FAILURE)
 TRIAXIAL = LabTest(
-    (
-        SPECIMEN,
-        f.CELL,
-        _EFFECTIVE,
-        f.DEVIATOR,
-        _MAJOR,
-        f.PORE_WATER,
-        f.STRAIN,
-        SUCTION,
-        _INITIAL_SUCTION,
-        _PORE_AIR,
-    ),
+    (SPECIMEN, *_STRESSES, f.PORE_WATER, f.STRAIN, SUCTION, _INITIAL_SUCTION, _PORE_AIR),
     _reduce_triaxial,
     "cell_kpa,deviator_kpa,pore_water_kpa\n100,98,42\n200,152,88\n400,271,170",
     triaxial_sheet,
