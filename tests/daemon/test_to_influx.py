@@ -190,6 +190,23 @@ def test_the_newest_readings_go_first_and_overtake_a_catch_up(tmp_path, influx, 
     assert max(map(len, times_s)) == 10 and sum(map(len, times_s)) == 51
 
 
+@pytest.mark.parametrize("kept_bytes", [None, 1000])
+def test_a_long_stretch_is_counted_back_and_sent_again_only_if_short(tmp_path, influx, kept_bytes):
+    def confirm_but_lose_some(request):
+        if kept_bytes and len(gate.writes) == 1:
+            return gate.pass_on(
+                "/write?db=vadose&precision=ms", request.body[:kept_bytes].rpartition(b"\n")[0]
+            )
+
+    influx.query("CREATE DATABASE vadose")
+    with Gate(influx, on_write(confirm_but_lose_some)) as gate:
+        record = site_for(
+            tmp_path, gate.url, channel=suction("Abebe's"), raw=[10 + n / 100 for n in range(200)]
+        )
+        assert send(record)
+    assert replicated(influx) == stored(tmp_path) and len(gate.writes) == (2 if kept_bytes else 1)
+
+
 def test_points_past_retention_are_set_aside_and_the_rest_sent(tmp_path, influx, vadose):
     influx.query("CREATE DATABASE vadose WITH DURATION 30d")
     with Gate(influx) as gate:

@@ -19,6 +19,8 @@ from vadose.store.targets import Target
 
 BATCH = 5000
 _SLOW_BATCH = 100  # the least that a slow link is tried with
+_COUNTED_FROM = 100  # readings in one stretch
+_QUOTES = str.maketrans({"'": r"\'"})
 _ESCAPES = str.maketrans({",": r"\,", "=": r"\=", " ": r"\ "})
 # A 400 that is about the request or comes from a proxy, and would be the same for any point.
 _NOT_ABOUT_POINTS = re.compile(
@@ -32,7 +34,7 @@ class InfluxSender(Sender):
         self._settings = settings
         self._client: Influx | None = None
         self._batch = self._largest_batch = BATCH
-        self._told_of_refusal = False
+        self._told_of_refusal, self._may_count = False, True
 
     def close(self) -> None:
         client, self._client = self._client, None
@@ -57,6 +59,11 @@ class InfluxSender(Sender):
         client = self._client = self._client or Influx(self._settings, self.site.folder)
         try:
             causes = dict(_write(client, lines, 0)) if lines else {}
+            if not causes and self._some_are_missing(client, channels, pieces):
+                log.info(
+                    "%s: a batch was confirmed but cannot all be read back; sending it again", self.topic
+                )
+                causes = dict(_write(client, lines, 0))
         except InfluxError as error:
             self._mend(client, error, len(lines), store, target)
             return True
@@ -81,6 +88,24 @@ class InfluxSender(Sender):
         self._batch = min(self._batch + self._batch // 4 + 1, self._largest_batch)
         return True
 
+    def _some_are_missing(self, client: Influx, channels: Channels, pieces: list[Piece]) -> bool:
+        """Count long stretches back. 1.6 was once seen short of two weeks of a history that it had confirmed."""
+        for piece in pieces:
+            if self._may_count and len(piece.rows) >= _COUNTED_FROM and not piece.former_station:
+                tags = _tags(self.site.name, channels.by_id[piece.channel], piece)
+                where = "".join(f"{key} = '{text.translate(_QUOTES)}' AND " for key, text in tags.items())
+                span = f"time >= {piece.rows[0][0]}ms AND time <= {piece.rows[-1][0]}ms"
+                try:
+                    if not client.version.startswith("1."):  # later ones may take a while to show a write
+                        return False
+                    rows = client.query(f"SELECT count(flags) FROM soil WHERE {where}{span}")
+                except InfluxError as error:
+                    self._may_count = not error.status  # a user may be allowed to write but not to read
+                    return False
+                if sum(row.get("count", 0) for row in rows) < len(piece.rows):
+                    return True
+        return False
+
     def _mend(self, client: Influx, error: InfluxError, size: int, store: Store, target: Target) -> None:
         """Return if the next try may go better at once. Otherwise raise."""
         if error.status == 413 and size > 1:
@@ -97,8 +122,12 @@ class InfluxSender(Sender):
             raise error
 
 
+def _tags(site: str, channel: Channel, piece: Piece) -> dict[str, str]:
+    return {"channel": channel.name, "site": site, "station": piece.former_station or channel.station}
+
+
 def _lines(site: str, channel: Channel, piece: Piece) -> list[str]:
-    tags = {"channel": channel.name, "site": site, "station": piece.former_station or channel.station}
+    tags = _tags(site, channel, piece)
     series = "soil" + "".join(f",{key}={text.translate(_ESCAPES)}" for key, text in tags.items())
     if piece.former_station:
         return [f"{series} flags={Flag.VOID:d}i {row[0]}" for row in piece.rows]
