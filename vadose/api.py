@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vadose.analysis.curves.columns import guess_whole
-from vadose.analysis.curves.fits import Source, choose_models, fit_sheet, fit_study, read_study
+from vadose.analysis.curves.fits import Source, choose_models, fit_batch, fit_sheet, read_batch
 from vadose.analysis.curves.lab import LabCurve
 from vadose.analysis.curves.points import Layout, Points
 from vadose.calibration.fit import CalibrationFit, fit_calibration
@@ -63,12 +63,12 @@ def fit_swcc_file(
     basis: Basis | None = None,
 ) -> list[dict[str, Cell]]:
     """The rows of `vadose swcc fit`, ready for `pandas.DataFrame`. Notes on the reading become warnings."""
-    study = read_study(
+    batch = read_batch(
         Source(Path(path), by, Layout(suction_unit=suction_unit, basis=basis and _known(basis)))
     )
-    for note in study.notes:
+    for note in batch.notes:
         warnings.warn(f"{path}: {note}", stacklevel=2)
-    sheet = fit_sheet(fit_study(study, choose_models(models), fixed))
+    sheet = fit_sheet(fit_batch(batch, choose_models(models), fixed))
     return [dict(zip(sheet.columns, row, strict=True)) for row in sheet.rows]
 
 

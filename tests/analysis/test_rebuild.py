@@ -9,6 +9,7 @@ from tests.support.analysis import paired_site, theta_pct, write_lab
 from tests.support.record import HEAD, START_S, Record
 from tests.support.servers import wait_for
 from vadose.analysis import rebuild, results
+from vadose.store.locks import hold
 
 FILES = {"profiles.csv", "comparison.csv", "profiles.png", "comparison.png", "summary.xlsx", "report.html"}
 
@@ -61,7 +62,7 @@ def test_the_results_are_bounded_but_the_statistics_count_every_pair(tmp_path, m
 
 def test_an_empty_site_and_a_held_lock(tmp_path):
     record = Record(tmp_path, HEAD)
-    with results.rebuild_lock(tmp_path, 1):
+    with hold(tmp_path, results.REBUILD_LOCK):
         assert results.is_rebuilding(record.site)
         assert rebuild.rebuild(tmp_path) == [] and state(record) == "missing"
     assert rebuild.rebuild(tmp_path) == []

@@ -3,7 +3,6 @@
 import numpy as np
 
 from tests.support.record import START_S, Record, by_hand, suction
-from vadose.analysis.ground.results import SiteGround
 from vadose.analysis.study import Study
 
 DAY_S = 86400
@@ -34,7 +33,7 @@ def worked_site(folder, soils=None, site=""):
 
 def ground_of(record, **choices):
     with record.open() as store:
-        return SiteGround(Study(record.site, store, **choices))
+        return Study(record.site, store, **choices).ground
 
 
 def heave_of(record):

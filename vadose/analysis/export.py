@@ -10,7 +10,6 @@ import numpy as np
 from vadose import __version__
 from vadose.analysis.coverage import channel_coverage
 from vadose.analysis.findings import Findings, labelled
-from vadose.analysis.ground.results import SiteGround
 from vadose.analysis.profiles import ProfileRow
 from vadose.analysis.readings import readings_sheet
 from vadose.analysis.seasonal import diffusion_table, envelope_table
@@ -51,7 +50,7 @@ def export_sheets(study: Study, *, readings: bool = True) -> list[Sheet]:
         delay_table(study.levels),
         Findings("comparison", comparison.table().columns, comparison.statistics, comparison.notes),
         study.estimates.table(),
-        *SiteGround(study).tables(),
+        *study.ground.tables(),
     ]
     notes = [(local_time(note.time_s * 1000, study.site.zone), *note[1:]) for note in study.notes]
     quantities = [name for name in UNITS if any(c.quantity == name for c in study.channels.values())]

@@ -8,6 +8,7 @@ import os
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -19,13 +20,12 @@ from vadose.analysis.comparison.statistics import SoilComparison, seasons_of
 from vadose.analysis.daily import Floats
 from vadose.analysis.export import write_export
 from vadose.analysis.findings import labelled
-from vadose.analysis.ground.results import SiteGround
 from vadose.analysis.results import (
     EXPORTS,
+    REBUILD_LOCK,
     RESULTS_FILE,
     freshness,
     load_results,
-    rebuild_lock,
     record_mark,
     settings_mark,
 )
@@ -37,7 +37,8 @@ from vadose.site.days import day_date
 from vadose.site.settings import Site
 from vadose.store import stale
 from vadose.store.database import Store
-from vadose.tables.write import _replacing, write_sheet
+from vadose.store.locks import TakenError, hold
+from vadose.tables.write import replacing, write_sheet
 
 _KEPT_ESTIMATES = 500  # of each depth
 
@@ -125,7 +126,7 @@ def _comparison_picture(study: Study, path: Path) -> None:
 def _ground_picture(study: Study, path: Path) -> None:
     from vadose.analysis.figures.ground import ground_figure
 
-    ground = SiteGround(study)
+    ground = study.ground
     rows = ground.strength(pooled=True).rows, ground.heave().rows
     _picture(path, ground.has_results, lambda: ground_figure(*rows, study.seasons, study.simulated))
 
@@ -136,7 +137,7 @@ def _picture(path: Path, panels: int, figure: Callable[[], Any]) -> None:
     if not 0 < panels <= MOST_PANELS:  # the report has a figure for each station in any case
         path.unlink(missing_ok=True)  # an old picture would pass for a current one
         return
-    with _replacing(path) as draft:
+    with replacing(path) as draft:
         figure().savefig(draft, format="png")
 
 
@@ -151,7 +152,7 @@ PARTS: dict[str, Callable[[Study], object]] = {  # the keys of results.json
     "estimated": _estimated,
     "envelope": _envelope,
     "diffusion": _diffusion,
-    "ground": lambda study: SiteGround(study).to_json(),
+    "ground": lambda study: study.ground.to_json(),
 }
 FILES: dict[str, Callable[[Study, Path], None]] = {
     "profiles.csv": lambda study, path: write_sheet(labelled(study.profiles.sheet(), study.simulated), path),
@@ -170,9 +171,9 @@ def rebuild(folder: Path) -> list[str]:
     """The problems met. Does nothing if another rebuild is running, or if all is up to date."""
     site = load_site(folder)
     exports = site.folder / EXPORTS
-    with rebuild_lock(site.folder, 1) as held, Store(site.store_path) as store:
+    with suppress(TakenError), hold(site.folder, REBUILD_LOCK), Store(site.store_path) as store:
         store.db.execute("BEGIN")  # every file then shows the record as of one moment
-        if not held or _up_to_date(site, store):
+        if _up_to_date(site, store):
             return []
         study, problems, files = Study(site, store), list[str](), list[str]()
         if stale.pending(store):
@@ -197,7 +198,7 @@ def rebuild(folder: Path) -> list[str]:
                 return None
 
         def save(finished: bool) -> None:
-            with _replacing(exports / RESULTS_FILE) as draft:
+            with replacing(exports / RESULTS_FILE) as draft:
                 draft.write_text(json.dumps(results | {"finished": finished}, separators=(",", ":")))
 
         results |= {name: attempt(name, part, study) for name, part in PARTS.items()}
@@ -208,6 +209,7 @@ def rebuild(folder: Path) -> list[str]:
             files += [name] * (len(problems) == before and (exports / name).exists())
         attempt(RESULTS_FILE, save, True)
         return list(dict.fromkeys(problems))
+    return []
 
 
 def _up_to_date(site: Site, store: Store) -> bool:

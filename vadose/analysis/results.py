@@ -30,13 +30,10 @@
 """
 
 import json
-import sqlite3
 import subprocess
 import sys
 import threading
 import zlib
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, Literal
@@ -44,10 +41,12 @@ from typing import Any, Literal
 from vadose import __version__
 from vadose.site.settings import SETTINGS_FILE, Site
 from vadose.store.database import Store
+from vadose.store.locks import is_held
 from vadose.store.summaries import BLOCK_DAYS
 
 EXPORTS = "exports"
 RESULTS_FILE = "results.json"
+REBUILD_LOCK = "rebuild"
 
 Freshness = Literal["missing", "settings changed", "record changed", "current"]
 
@@ -95,24 +94,10 @@ def record_mark(store: Store) -> int:
     return zlib.crc32(repr(store.db.execute(query, (BLOCK_DAYS,)).fetchone()).encode())
 
 
-@contextmanager
-def rebuild_lock(folder: Path, wait_s: float) -> Iterator[bool]:
-    """Whether the lock was had. SQLite's lock works on every system, and ends with its process."""
-    with closing(sqlite3.connect(folder / ".rebuild.lock", wait_s, isolation_level=None)) as lock:
-        try:
-            lock.execute("PRAGMA journal_mode = OFF")
-            lock.execute("BEGIN EXCLUSIVE")
-            held = True
-        except sqlite3.OperationalError:
-            held = False
-        yield held
-
-
 def is_rebuilding(site: Site) -> bool:
     if (child := _children.get(site.folder)) and child.poll() is None:
         return True
-    with rebuild_lock(site.folder, 0.05) as free:
-        return not free
+    return is_held(site.folder, REBUILD_LOCK)
 
 
 def start_rebuild(site: Site) -> bool:

@@ -7,10 +7,11 @@ from functools import cached_property
 
 from vadose.analysis.colours import depth_colours
 from vadose.analysis.comparison.estimate import Estimates, estimate_suction
-from vadose.analysis.comparison.pairs import Case, site_cases
+from vadose.analysis.comparison.pairs import Case, Pairing
 from vadose.analysis.comparison.soils import SoilCurves
 from vadose.analysis.comparison.statistics import Comparison, compare
 from vadose.analysis.daily import PROFILED, Level, load_levels
+from vadose.analysis.ground.results import SiteGround
 from vadose.analysis.profiles import Profiles, Selection, build_profiles
 from vadose.analysis.readings import choose_channels
 from vadose.analysis.seasonal import SeasonalChange, seasonal_changes
@@ -95,16 +96,12 @@ class Study:
     def curves(self) -> SoilCurves:
         return SoilCurves(self.site)
 
+    @cached_property
+    def pairing(self) -> Pairing:
+        return Pairing(self.site, self.store, self.station, self.span_ms, flagged_too=self.flagged_too)
+
     def cases(self, notes: list[str]) -> Iterator[Case]:
-        return site_cases(
-            self.site,
-            self.store,
-            self.curves,
-            notes,
-            self.station,
-            self.span_ms,
-            flagged_too=self.flagged_too,
-        )
+        return self.pairing.cases(self.curves, notes)
 
     @cached_property
     def comparison(self) -> Comparison:
@@ -114,6 +111,10 @@ class Study:
     @cached_property
     def estimates(self) -> Estimates:
         return estimate_suction(self.site, self.soil_levels, self.curves)
+
+    @cached_property
+    def ground(self) -> SiteGround:
+        return SiteGround(self.site, self.soil_levels, self.curves, self._selection)
 
     @property
     def _selection(self) -> Selection:

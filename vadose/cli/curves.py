@@ -14,7 +14,7 @@ import typer
 from vadose.cli.options import Format, FormatOption, OutputOption, emit, say
 
 if TYPE_CHECKING:
-    from vadose.analysis.curves.fits import Study
+    from vadose.analysis.curves.fits import Batch
 
 
 class Basis(StrEnum):
@@ -104,21 +104,21 @@ def _fixed(texts: list[str] | None) -> dict[str, float]:
     return {name.strip(): _number(value, "--fix") for name, _, value in pairs}
 
 
-def _read(file: Path, reading: dict[str, Any]) -> "Study":
+def _read(file: Path, reading: dict[str, Any]) -> "Batch":
     from dataclasses import fields
 
-    from vadose.analysis.curves.fits import Source, read_study
+    from vadose.analysis.curves.fits import Source, read_batch
     from vadose.analysis.curves.points import Layout
 
     layout = Layout(**{field.name: reading.pop(field.name) for field in fields(Layout)})
-    study = read_study(Source(file, layout=layout, **reading))
-    for note in study.notes:
+    batch = read_batch(Source(file, layout=layout, **reading))
+    for note in batch.notes:
         say(f"note: {note}")
-    return study
+    return batch
 
 
-def _fitted(file: Path, names: list[str], fix: list[str] | None, reading: dict[str, Any]) -> "Study":
-    from vadose.analysis.curves.fits import choose_models, fit_study
+def _fitted(file: Path, names: list[str], fix: list[str] | None, reading: dict[str, Any]) -> "Batch":
+    from vadose.analysis.curves.fits import choose_models, fit_batch
     from vadose.errors import InputError
     from vadose.soil.retention.fit import check_fixed
 
@@ -128,10 +128,10 @@ def _fitted(file: Path, names: list[str], fix: list[str] | None, reading: dict[s
         check_fixed(models, fixed)
     except InputError as error:
         raise typer.BadParameter(str(error)) from None
-    study = fit_study(_read(file, reading), models, fixed)
-    if not study.by and not any(group.curves for group in study.groups):
-        raise InputError(f"{file}: {study.groups[0].reasons}")
-    return study
+    batch = fit_batch(_read(file, reading), models, fixed)
+    if not batch.by and not any(group.curves for group in batch.groups):
+        raise InputError(f"{file}: {batch.groups[0].reasons}")
+    return batch
 
 
 @_reads_points()
@@ -146,9 +146,9 @@ def fit(
     """Fit retention models to points or a pressure-plate sheet, and rank them. The default is all models."""
     from vadose.analysis.curves.fits import brief_sheet, fit_sheet
 
-    study = _fitted(file, model or ["all"], fix, reading)
+    batch = _fitted(file, model or ["all"], fix, reading)
     table = brief_sheet if form is Format.table and not output else fit_sheet
-    emit(table(study), form, output, _drawn("retention", "fit_figure", study))
+    emit(table(batch), form, output, _drawn("retention", "fit_figure", batch))
 
 
 @_reads_points()
@@ -158,10 +158,10 @@ def points(
     """Reduce a pressure-plate sheet to the mean water content at each suction."""
     from vadose.analysis.curves.fits import point_sheet
 
-    study = _read(file, reading)
-    for warning in study.groups[0].points.warnings:
+    batch = _read(file, reading)
+    for warning in batch.groups[0].points.warnings:
         say(f"warning: {warning}")
-    emit(point_sheet(study), form, output, _drawn("retention", "fit_figure", study))
+    emit(point_sheet(batch), form, output, _drawn("retention", "fit_figure", batch))
 
 
 @_reads_points()
@@ -186,11 +186,11 @@ def curve(
     waters = [_number(text, "--water") for text in _parts(water)]
     if min(suctions, default=0) < 0:
         raise typer.BadParameter("suction is positive", param_hint="--suction")
-    study = _fitted(file, model or ["fx"], fix, reading)
-    for group in study.groups:
+    batch = _fitted(file, model or ["fx"], fix, reading)
+    for group in batch.groups:
         if warnings := "; ".join(group.best.warnings) if group.best else group.reasons:
             say(f"warning: {group.points.label + ': ' if group.points.label else ''}{warnings}")
-    emit(curve_sheet(study, suctions, waters), form, output, _drawn("retention", "fit_figure", study))
+    emit(curve_sheet(batch, suctions, waters), form, output, _drawn("retention", "fit_figure", batch))
 
 
 @swcc.command("shrinkage")
@@ -233,8 +233,8 @@ def combine(
     """
     from vadose.analysis.curves.values import combined_sheet
 
-    study = _fitted(file, model or ["fx"], fix, reading | {"basis": "gravimetric", "shrinkage": shrinkage})
-    emit(combined_sheet(study), form, output, _drawn("retention", "combined_figure", study))
+    batch = _fitted(file, model or ["fx"], fix, reading | {"basis": "gravimetric", "shrinkage": shrinkage})
+    emit(combined_sheet(batch), form, output, _drawn("retention", "combined_figure", batch))
 
 
 def calibrate(

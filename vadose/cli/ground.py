@@ -52,11 +52,10 @@ def ground(
     output: OutputOption = None,
 ) -> None:
     """Shear strength against depth, and heave of the surface."""
-    from vadose.analysis.ground.results import SiteGround
     from vadose.errors import InputError
 
     with study_of(site, station, first, last, flagged_too) as study:
-        found = SiteGround(study)
+        found = study.ground
 
         def refusal(cause: str) -> InputError:
             return InputError("\n".join([cause, *found.wants]))

@@ -39,7 +39,7 @@ def write_sheet(sheet: Sheet, path: Path) -> None:
         return
     if suffix not in (".csv", ".json"):
         raise InputError(f"{path} must end in .csv, .json or .xlsx")
-    with _replacing(path) as draft:
+    with replacing(path) as draft:
         is_ascii = True
         with draft.open("w", encoding="utf-8", errors="replace", newline="") as file:
             for piece in _csv_text(sheet) if suffix == ".csv" else _json_text(sheet):
@@ -53,12 +53,12 @@ def write_workbook(sheets: Sequence[Sheet], path: Path) -> None:
     """One tab for each sheet, and further tabs for one that passes Excel's last row."""
     from vadose.tables.xlsx import save_xlsx
 
-    with _replacing(path) as draft:
+    with replacing(path) as draft:
         save_xlsx(sheets, draft)
 
 
 @contextmanager
-def _replacing(path: Path) -> Iterator[Path]:
+def replacing(path: Path) -> Iterator[Path]:
     draft = path.with_name(f".{path.name[:100]}.{os.getpid()}.part")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -77,7 +77,7 @@ def _replacing(path: Path) -> Iterator[Path]:
 
 def _mark_as_utf8(path: Path) -> None:
     """Without the mark Excel garbles all but ASCII; with it, simple scripts misread the first header."""
-    with _replacing(path) as marked, path.open("rb") as source, marked.open("wb") as target:
+    with replacing(path) as marked, path.open("rb") as source, marked.open("wb") as target:
         target.write("\ufeff".encode())
         shutil.copyfileobj(source, target)
 

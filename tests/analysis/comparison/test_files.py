@@ -84,3 +84,21 @@ def test_what_is_unclear_is_refused(tmp_path, text, sample, message):
     (tmp_path / "pairs.csv").write_text(text)
     with pytest.raises(InputError, match=message):
         compared(tmp_path / "pairs.csv", write_lab(tmp_path / "lab.csv"), sample)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_few_small_suctions_of_the_other_sign_are_pore_pressures(tmp_path, sign):
+    def written(*kpa):
+        lines = [f"{sign * each},{theta_pct(each) + 1}" for each in kpa]
+        (tmp_path / "pairs.csv").write_text("\n".join(["suction_kpa,theta_pct", *lines]))
+        return tmp_path / "pairs.csv"
+
+    lab = write_lab(tmp_path / "lab.csv")
+    lab.write_text(lab.read_text() + "-0.1,50\n")
+    comparison = compared(written(5, -2, 20, 60), lab, model="vg")
+    (row,) = comparison.table().rows
+    assert (row.pairs, row.suction_min_kpa, row.bias_pct) == pytest.approx((4, -2, 1), abs=1e-3)
+    for number in (3, 11):
+        assert f"other sign in row {number}: that is read as pore pressure" in "".join(comparison.notes)
+    with pytest.raises(InputError, match=r"row 3.*other sign"):
+        compared(written(5, -40, 20, 60), lab)

@@ -1,8 +1,9 @@
 import numpy as np
 import pytest
 
-from tests.support.analysis import SOIL_TOML, paired_site, theta_pct, water, write_lab
+from tests.support.analysis import SEASONS_TOML, SOIL_TOML, paired_site, theta_pct, water, write_lab
 from tests.support.record import START_S, Record, by_hand, suction
+from vadose.analysis.comparison import pairs
 from vadose.analysis.comparison.pairs import branches, match_times
 from vadose.analysis.study import Study
 from vadose.site.soils import SoilSettings, soil_at
@@ -59,7 +60,16 @@ def test_a_shrinking_soil_goes_through_its_shrinkage_curve(tmp_path):
     (tmp_path / "dry.csv").write_text("w_pct,void_ratio\n" + lines)
     (soil,) = studied(record).soils
     w = theta_pct(50) / 100
-    assert soil.lab.water_pct(50) == pytest.approx(100 * w * 2.7 / (1 + voids(w)), abs=0.01)
+    expected = pytest.approx(100 * w * 2.7 / (1 + voids(w)), abs=0.01)
+    assert soil.lab.water_pct(50) == expected
+
+    def two_samples(name):
+        rows = [f"{name},{line}" for line in lines.split()] + [f"sand,{w},0.9" for w in range(0, 30, 5)]
+        (tmp_path / "dry.csv").write_text("\n".join(["sample,w_pct,void_ratio", *rows]))
+        return studied(record)
+
+    assert two_samples("Clay").soils[0].lab.water_pct(50) == expected
+    assert "holds silt, sand, but none is 'clay'" in two_samples("silt").notes[1]
 
 
 @pytest.mark.parametrize(
@@ -111,3 +121,19 @@ def test_suction_is_estimated_only_where_the_tensiometer_has_failed(tmp_path):
     rows = studied(record, "estimates").table().rows
     assert [row.estimated_suction_kpa for row in rows] == pytest.approx([120, 400, 2000], rel=1e-3)
     assert [row.flags for row in rows] == ["estimated", "estimated", "estimated;extrapolated"]
+
+
+def test_where_a_long_record_is_cut_changes_nothing(tmp_path, monkeypatch):
+    draw = np.random.default_rng(0)
+    record = Record(tmp_path, by_hand(suction(), suction("twin"), water(), site=SEASONS_TOML) + SOIL_TOML)
+    write_lab(tmp_path / "lab.csv")
+    for name in ("t", "twin", "w"):
+        days = np.cumsum(draw.exponential(0.2, 2000)) + 60 * (np.arange(2000) > 1700)
+        kpa = np.interp(days, [0, 50, 200, 300, 500], [20, 60, 60, 10, 70]) + draw.normal(0, 0.01, 2000)
+        values = theta_pct(kpa) + draw.normal(0, 1, 2000) if name == "w" else kpa
+        record.add(name, values, times_s=START_S + (86400 * days).astype(int))
+    whole = studied(record).statistics
+    monkeypatch.setattr(pairs, "STRETCH_READINGS", 97)
+    with record.open() as store:
+        assert max(len(case.pairs) for case in Study(record.site, store).cases([])) < 100 < whole[0].pairs
+    assert [pytest.approx(tuple(row)) for row in whole] == list(map(tuple, studied(record).statistics))

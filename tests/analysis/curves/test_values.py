@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.support.curves import GS, SUCTIONS, void_ratio, water, write
-from vadose.analysis.curves.fits import Source, choose_models, fit_study, read_study
+from vadose.analysis.curves.fits import Source, choose_models, fit_batch, read_batch
 from vadose.analysis.curves.values import combined_sheet
 
 
@@ -18,11 +18,11 @@ def test_each_sample_meets_its_own_shrinkage_curve_and_a_missing_one_stops_nothi
     )
     voids = np.r_[void_ratio(w), void_ratio(w, a=0.4)]
     caliper = write(tmp_path / "c.csv", "sample,w_pct,e", ["A"] * 10 + ["B"] * 10, 100 * np.r_[w, w], voids)
-    study = read_study(Source(points, "sample", specific_gravity=GS, shrinkage=caliper))
-    sheet = combined_sheet(fit_study(study, choose_models("fx")))
+    batch = read_batch(Source(points, "sample", specific_gravity=GS, shrinkage=caliper))
+    sheet = combined_sheet(fit_batch(batch, choose_models("fx")))
     a, b, c = (dict(zip(sheet.columns, row, strict=True)) for row in sheet.rows)
     assert (a["void_ratio_dry"], b["void_ratio_dry"]) == pytest.approx((0.5, 0.4), rel=1e-4)
     assert a["air_entry_kpa"] == pytest.approx(107, rel=0.01)
     assert b["air_entry_kpa"] is None
     assert "extrapolation puts the true air-entry value" in b["warnings"]
-    assert "no readings for sample 'C'" in c["warnings"]
+    assert "holds A, B, but none is 'C'" in c["warnings"]

@@ -8,7 +8,6 @@ import pytest
 from tests.support.analysis import theta_pct, write_lab
 from tests.support.ground import STRENGTH, VOIDS, daily_site, ground_of, said, soil
 from tests.support.record import suction
-from vadose.analysis.ground.results import SiteGround
 from vadose.analysis.study import Study
 from vadose.demo.site import build_demo
 from vadose.drivers import load_site
@@ -159,7 +158,7 @@ def test_a_fault_in_strength_leaves_heave_and_the_reverse(site):
 def test_the_example_site_recovers_its_simulated_ground(tmp_path):
     simulated, place = build_demo(tmp_path), load_site(tmp_path)
     with open_record(place) as store:
-        ground = SiteGround(Study(place, store))
+        ground = Study(place, store).ground
     (station,) = ground.stations
     assert (ground.wants, station.layers["black clay (simulated)"].notes) == ([], [])
     assert 40 < np.ptp(station.movement_mm()) < 100

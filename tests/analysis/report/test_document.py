@@ -1,12 +1,14 @@
 import subprocess
 
+import numpy as np
 import pytest
 from playwright.sync_api import sync_playwright
 
 from tests.support.analysis import SEASONS_TOML, SOIL_TOML, paired_site, solling, water, write_lab
+from tests.support.ground import STRENGTH, soil
 from tests.support.record import START_S, Record, by_hand, suction
 from tests.support.servers import program
-from vadose.analysis.report.blocks import Picture
+from vadose.analysis.report.blocks import Picture, Table
 from vadose.analysis.report.document import build_report, write_report
 from vadose.analysis.study import Study
 from vadose.ingest.hand import add_note
@@ -67,12 +69,14 @@ def test_sollings_figures_have_depth_downwards_and_keep_the_gaps(tmp_path, data)
     record = solling(tmp_path, data)
     with record.open() as store:
         sections = build_report(Study(record.site, store)).sections
-    series, profiles, _ = (
+    series, profiles, _, pairs = (
         block.figure for each in sections for block in each.blocks if isinstance(block, Picture)
     )
     assert profiles.axes[0].yaxis_inverted() and len(profiles.axes[0].collections) == 2
     line = series.axes[0].lines[0].get_ydata()
     assert (line == line).sum() == 3460 < len(line)
+    assert [text.get_text() for text in pairs.legends[0].texts] == ["0.2 m", "drying", "wetting"]
+    assert not any("ground" in section.title for section in sections)
     assert "-3.1 kPa (at 1 m) to 80.9 kPa (at 0.4 m)" in sections[0].blocks[0].text
 
 
@@ -90,3 +94,15 @@ def test_a_thin_record(tmp_path, kpa, expected):
     with record.open() as store:
         write_report(Study(record.site, store), tmp_path / "report.html")
     assert expected in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_many_depths_have_their_seasons_side_by_side(tmp_path):
+    channels = [suction(f"t{n}", n / 10) for n in range(1, 22)]
+    record = Record(tmp_path, by_hand(*channels, site=SEASONS_TOML) + soil(STRENGTH))
+    for n in range(1, 22):
+        record.add(f"t{n}", [10, 30, 50], times_s=START_S + 86400 * np.array([0, 1, 100]))
+    with record.open() as store:
+        blocks = [block for each in build_report(Study(record.site, store)).sections for block in each.blocks]
+    suctions, strengths = (each for each in blocks if isinstance(each, Table) and "belg" in each.columns)
+    assert suctions.texts[9] == ["1.0", "3", "50.0 (50.0 to 50.0)", "20.0 (11.0 to 29.0)", "10.0", "50.0"]
+    assert strengths.texts[9][2:] == ["18.0", "16.6", "27.2 (27.2 to 27.2)", "20.8 (18.9 to 22.7)"]

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from vadose.analysis.comparison.pairs import BRANCHES, Case, Pairs, branches
-from vadose.analysis.comparison.soils import EXPECTED, LabSource, by_renaming, lab_notes, listed, sample_names
-from vadose.analysis.curves.columns import LENGTHS, labels, measure, refuse
-from vadose.analysis.curves.points import Layout, _branches, _suction, _water
+from vadose.analysis.comparison.soils import EXPECTED, LabSource, by_renaming, lab_notes, sample_names
+from vadose.analysis.curves.columns import LENGTHS, labels, listed, measure, refuse
+from vadose.analysis.curves.points import Layout, read_branches, read_suction, read_water
 from vadose.analysis.curves.specimens import Specimens
 from vadose.analysis.daily import Floats
 from vadose.errors import InputError
@@ -63,8 +63,8 @@ def _read_pairs(table: Table, zone: tzinfo, notes: list[str]) -> tuple[Pairs, Ba
     """One for each row, NaN where a value is missing."""
     said: list[str] = []
     try:
-        suction = _suction(table, Layout(), said)
-        water, basis, whole = _water(Specimens(table), Layout(), said)
+        suction = read_suction(table, Layout(), said, in_field=True)
+        water, basis, whole = read_water(Specimens(table), Layout(), said)
     except InputError as error:
         raise InputError(by_renaming(str(error))) from None
     # A field probe measures by volume, so that reading of a plain name needs no remark.
@@ -72,7 +72,7 @@ def _read_pairs(table: Table, zone: tzinfo, notes: list[str]) -> tuple[Pairs, Ba
     with np.errstate(invalid="ignore"):
         water_pct = 100 / whole * np.nansum(water, 0) / np.isfinite(water).sum(0)
     codes = {name or "": code for code, name in BRANCHES.items()}
-    branch, time_s = np.array([codes[name] for name in _branches(table, None)]), None
+    branch, time_s = np.array([codes[name] for name in read_branches(table, None)]), None
     if column := table.find(*_TIME_NAMES):
         try:
             time_s = table.times(column, zone)

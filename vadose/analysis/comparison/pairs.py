@@ -1,9 +1,11 @@
 """Pairs of suction and water content, and how they are found in a site's record."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import tzinfo
+from itertools import chain
+from math import ceil
 from typing import Self
 
 import numpy as np
@@ -20,6 +22,8 @@ from vadose.store import readings
 from vadose.store.database import Store
 
 BRANCHES = {0: None, 1: "drying", -1: "wetting"}
+KEPT_PAIRS = 2000  # of each soil, for the charts and the field curve
+STRETCH_READINGS = 30_000  # of each channel
 _DAY_S = 86400
 _TURN_KPA = 0.2  # a smaller change in a day does not reverse the branch
 _MEMORY_DAYS = 45
@@ -51,7 +55,7 @@ class Pairs:
 
 @dataclass(frozen=True)
 class Case:
-    """The pairs of one depth, with the curve of their soil."""
+    """Pairs of one depth, with the curve of their soil. A long record gives a depth several in a row."""
 
     station: str | None
     soil: str
@@ -61,47 +65,94 @@ class Case:
     basis: Basis = "volumetric"  # of the pairs' water content
 
 
-def site_cases(
-    site: Site,
-    store: Store,
-    curves: SoilCurves,
-    notes: list[str],
-    station: str | None = None,
-    span_ms: tuple[int, int] = (readings.EARLIEST_MS, readings.LATEST_MS),
-    *,
-    flagged_too: bool = False,
-) -> Iterator[Case]:
-    """One depth at a time, so that a long record needs little memory. Appends to `notes` as it goes."""
-    limits, below = site.settings.compare, USABLE_BELOW if flagged_too else GOOD_BELOW
-    members: dict[Place, list[int]] = defaultdict(list)
-    for key, place in channel_places(store, station).items():
-        members[place].append(key)
-    notes.append(
-        f"A suction and a water content make a pair if they are at one station, within "
-        f"{limits.depth_tolerance_m:g} m in depth and {limits.time_tolerance / 3600:.3g} h in time."
-    )
-    missing: dict[tuple[str, str], list[float]] = defaultdict(list)
-    for place in (place for place in members if place.quantity == "suction"):
-        partner = nearest_place(list(members), place, limits.depth_tolerance_m)
-        if partner is None:
-            want = "no water content is measured that near; see depth_tolerance_m in [compare]"
-        elif isinstance(found := curves.at(place.station, place.depth_m), str):
-            want = found
-        else:
-            suction, water = (_series(store, members[each], span_ms, below) for each in (place, partner))
-            left, right = match_times(suction[0], water[0], limits.time_tolerance)
-            if len(left):
-                pairs = Pairs(suction[1][left], water[1][right], branches(*suction)[left], suction[0][left])
-                yield Case(place.station, found[0], place.depth_m, pairs, found[1])
-                continue
-            want = "no good readings of the two lie that near in time; see time_tolerance in [compare]"
-        missing[place.station, want].append(place.depth_m)
-    notes += [
-        f"{name}: nothing is compared at {listed_m(at)}: {want}." for (name, want), at in missing.items()
-    ]
-    notes += curves.notes
-    if not any(place.quantity == "suction" for place in members):
-        notes.append("There is no suction channel to compare.")
+def even_sample(stretches: Iterable[Pairs], most: int = KEPT_PAIRS) -> Pairs:
+    """Of one or more stretches, each by its share of the pairs."""
+    kept = [(len(pairs), pairs.thinned(most)) for pairs in stretches]
+    total = sum(count for count, _ in kept)
+    parts = [vars(pairs.thinned(most * count // total)) for count, pairs in kept]
+    names = [name for name, array in parts[0].items() if array is not None]
+    return Pairs(**{name: np.concatenate([part[name] for part in parts]) for name in names})
+
+
+class Pairing:
+    """The pairs in a site's record. A depth is read a stretch at a time, so a long record needs no more memory."""
+
+    def __init__(
+        self, site: Site, store: Store, station: str | None, span_ms: tuple[int, int], *, flagged_too: bool
+    ) -> None:
+        self._store, self._span_ms, self._limits = store, span_ms, site.settings.compare
+        self._below = USABLE_BELOW if flagged_too else GOOD_BELOW
+        self._members: dict[Place, list[int]] = defaultdict(list)
+        for key, place in channel_places(store, station).items():
+            self._members[place].append(key)
+        self._partners = {
+            place: nearest_place(list(self._members), place, self._limits.depth_tolerance_m)
+            for place in self._members
+            if place.quantity == "suction"
+        }
+
+    def cases(self, curves: SoilCurves, notes: list[str]) -> Iterator[Case]:
+        """Appends to `notes` as it goes."""
+        notes.append(
+            f"A suction and a water content make a pair if they are at one station, within "
+            f"{self._limits.depth_tolerance_m:g} m in depth and {self._limits.time_tolerance / 3600:.3g} h in time."
+        )
+        missing: dict[tuple[str, str], list[float]] = defaultdict(list)
+        for place, partner in self._partners.items():
+            if partner is None:
+                want = "no water content is measured that near; see depth_tolerance_m in [compare]"
+            elif isinstance(found := curves.at(place.station, place.depth_m), str):
+                want = found
+            else:
+                want = "no good readings of the two lie that near in time; see time_tolerance in [compare]"
+                for pairs in self._stretches(place, partner):
+                    want = ""
+                    yield Case(place.station, found[0], place.depth_m, pairs, found[1])
+            if want:
+                missing[place.station, want].append(place.depth_m)
+        notes += [
+            f"{name}: nothing is compared at {listed_m(at)}: {want}." for (name, want), at in missing.items()
+        ]
+        notes += curves.notes
+        if not self._partners:
+            notes.append("There is no suction channel to compare.")
+
+    def without_curve(self, curves: SoilCurves) -> dict[str, dict[float, Pairs]]:
+        """By station and depth, an even sample of the pairs that have no lab curve to meet."""
+        found: dict[str, dict[float, Pairs]] = defaultdict(dict)
+        for place, partner in self._partners.items():
+            if partner and isinstance(curves.at(place.station, place.depth_m), str):
+                stretches = self._stretches(place, partner)
+                if first := next(stretches, None):
+                    found[place.station][place.depth_m] = even_sample(chain([first], stretches))
+        return found
+
+    def _stretches(self, place: Place, partner: Place) -> Iterator[Pairs]:
+        """None is empty. Each is read with margins, so that where the record is cut changes no pair."""
+        tolerance_s, keys = self._limits.time_tolerance, self._members[place] + self._members[partner]
+        reach_s = 2 * ceil(tolerance_s)
+        first_s, final_s, held = self._span_ms[0] // 1000, self._span_ms[1] // 1000, 0
+        while first_s <= final_s:
+            ends = (readings.step(self._store, key, 1000 * first_s, STRETCH_READINGS) for key in keys)
+            last_s = min([final_s, *(end.time_ms // 1000 for end in ends if end)])
+            time_s, kpa = self._series(place, first_s - max(reach_s, _MEMORY_DAYS * _DAY_S), last_s + reach_s)
+            water_s, water = self._series(partner, first_s - reach_s, last_s + reach_s)
+            start, stop = np.searchsorted(time_s, [first_s, last_s + 1]).tolist()
+            ways = branches(time_s, kpa, start, held)
+            left, right = match_times(time_s, water_s, tolerance_s)
+            if (own := (left >= start) & (left < stop)).any():
+                yield Pairs(kpa[left[own]], water[right[own]], ways[left[own]], time_s[left[own]])
+            first_s, held = last_s + 1, int(ways[stop - 1]) if stop else 0
+
+    def _series(self, place: Place, first_s: int, last_s: int) -> tuple[Integers, Floats]:
+        """A depth's readings by second. Those of one second, from any of its channels, are averaged."""
+        span_ms = max(1000 * first_s, self._span_ms[0]), min(1000 * last_s + 999, self._span_ms[1])
+        parts = (readings.load(self._store, key, *span_ms) for key in self._members[place])
+        rows = np.concatenate(
+            [each[(each["flags"] < self._below) & np.isfinite(each["value"])] for each in parts]
+        )
+        time_s, index = np.unique(rows["time"] // 1000, return_inverse=True)
+        return time_s, np.bincount(index, rows["value"]) / np.bincount(index)
 
 
 def nearest_place(places: Sequence[Place], to: Place, tolerance_m: float) -> Place | None:
@@ -126,11 +177,15 @@ def match_times(left_s: Integers, right_s: Integers, tolerance_s: float) -> tupl
     return left, partner[left]
 
 
-def branches(time_s: Integers, suction_kpa: Floats) -> Integers:
-    """By the change since a day before, which is blind to the daily swing. A steady spell keeps its branch."""
+def branches(time_s: Integers, suction_kpa: Floats, start: int = 0, held: int = 0) -> Integers:
+    """By the change since a day before, which is blind to the daily swing. A steady spell keeps its branch.
+
+    Readings before `start` serve only as history, which ended on the branch `held`.
+    """
     before = np.searchsorted(time_s, time_s - 0.98 * _DAY_S, "right") - 1
     known = (before >= 0) & (time_s - time_s[before] <= _MEMORY_DAYS * _DAY_S)
     change = np.where(known, suction_kpa - suction_kpa[before], 0)
+    change[:start], known[:start] = held, False
     turned = np.maximum.accumulate(
         np.where(~known | (np.abs(change) >= _TURN_KPA), np.arange(len(time_s)), 0)
     )
@@ -145,11 +200,3 @@ def local_days(time_s: Integers, zone: tzinfo) -> Integers:
 
 def _nearest(among: Integers, to: Integers) -> Integers:
     return np.searchsorted(among[:-1] + among[1:], 2 * to)
-
-
-def _series(store: Store, keys: list[int], span_ms: tuple[int, int], below: int) -> tuple[Integers, Floats]:
-    """A depth's readings by second. Those of one second, from any of its channels, are averaged."""
-    parts = (readings.load(store, key, *span_ms) for key in keys)
-    rows = np.concatenate([part[(part["flags"] < below) & np.isfinite(part["value"])] for part in parts])
-    time_s, index = np.unique(rows["time"] // 1000, return_inverse=True)
-    return time_s, np.bincount(index, rows["value"]) / np.bincount(index)

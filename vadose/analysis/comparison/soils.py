@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from vadose.analysis.curves.columns import labels
+from vadose.analysis.curves.columns import labels, listed
 from vadose.analysis.curves.lab import LabCurve, load_curve
 from vadose.analysis.curves.specimens import SAMPLE_NAMES
 from vadose.errors import InputError, VadoseError
@@ -87,11 +87,6 @@ def sample_names(table: Table, sample: str | None) -> tuple[str | None, list[str
     return column, labels(table, column), wanted.strip() or None
 
 
-def listed(names: list[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    return ", ".join(distinct[:12]) + f" and {len(distinct) - 12} more" * (len(distinct) > 12)
-
-
 def lab_notes(soil: str, lab: LabCurve) -> list[str]:
     """A parameter on its bound does no harm to a comparison, but a poor fit does."""
     harmful = [warning for warning in lab.curve.fit_warnings if re.search("poorly|too few", warning)]
@@ -133,4 +128,4 @@ class SoilCurves:
             if wanted.casefold() not in map(str.casefold, names):
                 raise InputError(f"{path} holds {listed(names)}; choose one with the soil's `sample` key")
         source = LabSource(path, soil.model, soil.dry_density_g_cm3, soil.specific_gravity, shrinkage, True)
-        return source.load(column, wanted or names[0])
+        return source.load(column, wanted or names[0] or soil.name)

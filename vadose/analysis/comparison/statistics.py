@@ -1,19 +1,20 @@
 """How far the field pairs lie from the lab curve. Every difference is field minus lab."""
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 from functools import cached_property
-from itertools import product
+from itertools import chain, groupby, product
 from typing import NamedTuple
 
 import numpy as np
 
-from vadose.analysis.comparison.pairs import BRANCHES, Case, local_days
+from vadose.analysis.comparison.pairs import BRANCHES, KEPT_PAIRS, Case, Pairs, even_sample, local_days
 from vadose.analysis.curves.lab import LabCurve
 from vadose.analysis.daily import Floats, Integers
 from vadose.analysis.findings import Findings
-from vadose.analysis.periods import Period, periods
+from vadose.analysis.periods import Period, period_names, periods
 from vadose.errors import InputError
 from vadose.site.days import local_time
 from vadose.soil.retention.fit import Curve, fit_curve
@@ -21,7 +22,6 @@ from vadose.soil.retention.phases import Basis
 from vadose.tables.sheet import Cell, Sheet
 
 PARTS = ("season", "year", "branch")
-KEPT_PAIRS = 2000  # of each soil, for the charts and the field curve
 _LEAST_R2 = 0.5  # a poorer field curve would only mislead the eye
 PAIR_COLUMNS = (
     *("time", "station", "soil", "depth_m", "branch", "suction_kpa", "water_content_pct"),
@@ -163,11 +163,11 @@ def compare(cases: Iterable[Case], seasons: Mapping[str, str], zone: tzinfo, not
     """`notes` is the list to which the source of the cases appends."""
     statistics: list[Statistic] = []
     kept: dict[tuple[str | None, str], list[Case]] = {}
-    for case in cases:
-        statistics += _statistics(case, seasons, zone)
-        kept.setdefault((case.station, case.soil), []).append(
-            replace(case, pairs=case.pairs.thinned(KEPT_PAIRS))
-        )
+    for where, stretches in groupby(cases, lambda case: (case.station, case.soil, case.depth_m)):
+        tally = _Tally(case := next(stretches), seasons, zone)
+        sample = even_sample(map(tally.count, chain([case], stretches)))  # noqa: B031
+        statistics += tally.statistics()
+        kept.setdefault(where[:2], []).append(replace(case, pairs=sample))
     soils = [
         SoilComparison([replace(case, pairs=case.pairs.thinned(KEPT_PAIRS // len(own))) for case in own])
         for own in kept.values()
@@ -211,42 +211,89 @@ def seasons_of(time_s: Integers, seasons: Mapping[str, str], zone: tzinfo) -> tu
     return spans, np.searchsorted([span.first_day for span in spans], days, "right") - 1
 
 
-def _statistics(case: Case, seasons: Mapping[str, str], zone: tzinfo) -> Iterator[Statistic]:
-    pairs, (water, suction) = case.pairs, lab_values(case)
-    excess = pairs.water_pct - water
-    with np.errstate(divide="ignore", invalid="ignore"):
-        ratio = np.log10(pairs.suction_kpa) - np.log10(suction)
-    everything = np.ones(len(pairs), bool)
-    names: dict[str | None, np.ndarray] = {None: everything}
-    years: dict[int | None, np.ndarray] = {None: everything}
-    if pairs.time_s is not None:
-        spans, index = seasons_of(pairs.time_s, seasons, zone)
-        names |= {
-            span.name: np.array([each.name == span.name for each in spans])[index]
-            for span in sorted(spans, key=lambda span: seasons.get(span.name, ""))
-        }
-        years |= {span.year: np.array([each.year == span.year for each in spans])[index] for span in spans}
-    ways = {name: pairs.branch == code if code else everything for code, name in BRANCHES.items()}
-    points = case.lab.points.suction_kpa
-    for year, season, branch in product(years, names, ways):
-        if not len(chosen := np.flatnonzero(years[year] & names[season] & ways[branch])):
-            continue
-        logs = ratio[chosen][np.isfinite(ratio[chosen])]
-        low, high = float(pairs.suction_kpa[chosen].min()), float(pairs.suction_kpa[chosen].max())
-        yield Statistic._make(
-            (
-                *(case.station, case.soil, case.depth_m, season, year, branch),
-                *_errors(excess[chosen]),
-                *_errors(logs),
-                *(low, high, len(points), _count_inside(points, low, high)),
-            )
+@dataclass
+class _Errors:
+    count: int = 0
+    total: float = 0.0
+    squares: float = 0.0
+
+    def add(self, differences: Floats) -> None:
+        differences = differences[np.isfinite(differences)]
+        self.count += len(differences)
+        self.total += float(differences.sum())
+        self.squares += float(np.square(differences).sum())
+
+    def figures(self) -> tuple[int, float | None, float | None]:
+        """The count, bias and RMSE."""
+        if not self.count:
+            return 0, None, None
+        return self.count, self.total / self.count, (self.squares / self.count) ** 0.5
+
+
+@dataclass
+class _Part:
+    water: _Errors = field(default_factory=_Errors)
+    log: _Errors = field(default_factory=_Errors)
+    low_kpa: float = np.inf
+    high_kpa: float = -np.inf
+
+
+class _Tally:
+    """One depth's running sums, by year, season and branch. None stands for all of them."""
+
+    def __init__(self, first: Case, seasons: Mapping[str, str], zone: tzinfo) -> None:
+        self._where, self._points_kpa = (
+            (first.station, first.soil, first.depth_m),
+            first.lab.points.suction_kpa,
         )
+        self._seasons, self._zone = seasons, zone
+        self._parts: dict[tuple[int | None, str | None, str | None], _Part] = defaultdict(_Part)
 
+    def count(self, case: Case) -> Pairs:
+        """Adds the case's pairs, and hands them on."""
+        pairs, (water, suction) = case.pairs, lab_values(case)
+        excess = pairs.water_pct - water
+        with np.errstate(divide="ignore", invalid="ignore"):
+            ratio = np.log10(pairs.suction_kpa) - np.log10(suction)
+        everything = np.ones(len(pairs), bool)
+        names: dict[str | None, np.ndarray] = {None: everything}
+        years: dict[int | None, np.ndarray] = {None: everything}
+        if pairs.time_s is not None:
+            spans, index = seasons_of(pairs.time_s, self._seasons, self._zone)
+            names |= {
+                span.name: np.array([each.name == span.name for each in spans])[index] for span in spans
+            }
+            years |= {
+                span.year: np.array([each.year == span.year for each in spans])[index] for span in spans
+            }
+        ways = {name: pairs.branch == code if code else everything for code, name in BRANCHES.items()}
+        for year, season, branch in product(years, names, ways):
+            if len(chosen := np.flatnonzero(years[year] & names[season] & ways[branch])):
+                part, kpa = self._parts[year, season, branch], pairs.suction_kpa[chosen]
+                part.water.add(excess[chosen])
+                part.log.add(ratio[chosen])
+                part.low_kpa = min(part.low_kpa, float(kpa.min()))
+                part.high_kpa = max(part.high_kpa, float(kpa.max()))
+        return pairs
 
-def _errors(differences: Floats) -> tuple[int, float | None, float | None]:
-    if not len(differences):
-        return 0, None, None
-    return len(differences), float(differences.mean()), float(np.sqrt(np.mean(differences**2)))
+    def statistics(self) -> Iterator[Statistic]:
+        names, points = [None, *period_names(self._seasons)], self._points_kpa
+        for key in sorted(self._parts, key=lambda key: (key[0] or 0, names.index(key[1]), key[2] or "")):
+            (year, season, branch), part = key, self._parts[key]
+            span = part.low_kpa, part.high_kpa
+            errors = *part.water.figures(), *part.log.figures()
+            yield Statistic._make(
+                (
+                    *self._where,
+                    season,
+                    year,
+                    branch,
+                    *errors,
+                    *span,
+                    len(points),
+                    _count_inside(points, *span),
+                )
+            )
 
 
 def _count_inside(points_kpa: Floats, low: float, high: float) -> int:

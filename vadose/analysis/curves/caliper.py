@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from vadose.analysis.curves.columns import gravimetric, groups, labels, left_out, measure, refuse
+from vadose.analysis.curves.columns import gravimetric, groups, labels, left_out, listed, measure, refuse
 from vadose.analysis.curves.specimens import SAMPLE_NAMES, Specimens, mean_of
 from vadose.errors import InputError
 from vadose.soil.retention.models import Array
@@ -34,9 +34,13 @@ class DryingFile:
 
     def curve_for(self, group: str) -> Shrinkage:
         """A file with no groups serves every group."""
-        found = next((each for each in self.groups if each.group == group or not self.by), None)
+        found = next(
+            (each for each in self.groups if each.group.casefold() == group.casefold() or not self.by), None
+        )
         if found is None:
-            raise InputError(f"{self.path} has no readings for {self.by} {group!r}")
+            held = listed([each.group for each in self.groups])
+            lack = f"none is {group!r}" if group else "the retention curve names no sample"
+            raise InputError(f"{self.path} holds {held}, but {lack}")
         if isinstance(found.curve, str):
             raise InputError(f"{self.path}: {found.curve}")
         return found.curve
@@ -48,10 +52,13 @@ def read_shrinkage(
     specific_gravity: float | None = None,
     saturation_pct: float | None = None,
     *,
-    by_optional: bool = False,
+    matching: bool = False,
 ) -> DryingFile:
+    """With `matching`, the sheet goes with a retention file: it need not have `by`, but is never pooled."""
     table = read_table(path, _EXPECTED)
-    by = by and (table.find(by) if by_optional else table.require(by))
+    sample = table.find(*SAMPLE_NAMES)
+    several = sample if len(set(labels(table, sample))) > 1 else None
+    by = ((by and table.find(by)) or several) if matching else by and table.require(by)
     specimens = Specimens(table, by)
     notes = specimens.notes
     gravity = (
@@ -77,7 +84,7 @@ def read_shrinkage(
         voids,
         "the void ratio is {}: check the size, the dry mass and the specific gravity",
     )
-    if not by and len(set(labels(table, sample := table.find(*SAMPLE_NAMES)))) > 1:
+    if several and not by:
         notes.append(f"every {sample} in {path} is fitted as one curve: add --by {sample} to part them")
     notes += left_out(table, np.isnan(w + voids))
 

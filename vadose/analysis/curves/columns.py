@@ -87,6 +87,11 @@ def refuse_water(table: Table, label: str, values: Array, basis: Basis, whole: f
     refuse(table, (values < 0) | (values > most), values, f"{label} is {{}}, outside 0 to {most:g}")
 
 
+def listed(names: list[str]) -> str:
+    distinct = list(dict.fromkeys(names))
+    return ", ".join(distinct[:12]) + f" and {len(distinct) - 12} more" * (len(distinct) > 12)
+
+
 def left_out(table: Table, missing: np.ndarray) -> list[str]:
     """A note that names the rows which lack a value, if any do."""
     if missing.all():

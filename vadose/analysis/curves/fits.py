@@ -51,7 +51,7 @@ class Group:
 
 
 @dataclass(frozen=True)
-class Study:
+class Batch:
     by: str | None
     groups: list[Group]
     notes: list[str]  # how the files were read, where that was not plain
@@ -68,13 +68,13 @@ class Study:
         )
 
 
-def read_study(source: Source) -> Study:
+def read_batch(source: Source) -> Batch:
     file = read_points(source.path, source.by, source.layout)
     notes, drying = list(file.notes), None
     if source.shrinkage:
         gravities = {points.specific_gravity for points in file.groups}
         gravity = source.specific_gravity or (gravities.pop() if len(gravities) == 1 else None)
-        drying = read_shrinkage(source.shrinkage, source.by, gravity, by_optional=True)
+        drying = read_shrinkage(source.shrinkage, source.by, gravity, matching=bool(source.by))
         notes += drying.notes
     groups = []
     for points in file.groups:
@@ -94,7 +94,7 @@ def read_study(source: Source) -> Study:
             groups.append(Group(points.converted(source.to, phases) if source.to else points, phases))
         except InputError as error:
             raise InputError(f"{source.path}: {error} (see --dry-density, --gs and --shrinkage)") from None
-    return Study(file.by, groups, notes)
+    return Batch(file.by, groups, notes)
 
 
 def choose_models(names: str | Sequence[str] | None) -> list[Model]:
@@ -106,15 +106,15 @@ def choose_models(names: str | Sequence[str] | None) -> list[Model]:
     return list(dict.fromkeys(MODELS.values() if parts in ([], ["all"]) else map(find_model, parts)))
 
 
-def fit_study(study: Study, models: Sequence[Model], fixed: Mapping[str, float] | None = None) -> Study:
+def fit_batch(batch: Batch, models: Sequence[Model], fixed: Mapping[str, float] | None = None) -> Batch:
     check_fixed(models, fixed or {})
-    problems = [group.points.problem() for group in study.groups]
+    problems = [group.points.problem() for group in batch.groups]
     results = zip(*(fit_curves(problems, model.name, fixed) for model in models), strict=True)
     groups = []
-    for group, curves in zip(study.groups, results, strict=True):
+    for group, curves in zip(batch.groups, results, strict=True):
         fits = [(model, group.obstacle or curve) for model, curve in zip(models, curves, strict=True)]
         groups.append(replace(group, fits=sorted(fits, key=lambda pair: _merit(pair[1]))))
-    return replace(study, groups=groups, models=models)
+    return replace(batch, groups=groups, models=models)
 
 
 def _merit(curve: Curve | str) -> tuple[float, float]:
@@ -123,14 +123,14 @@ def _merit(curve: Curve | str) -> tuple[float, float]:
     return math.inf if curve.aicc is None else curve.aicc, curve.rmse
 
 
-def fit_sheet(study: Study) -> Sheet:
+def fit_sheet(batch: Batch) -> Sheet:
     """One row for each group and model, with a column for every parameter of the chosen models."""
-    names = list(dict.fromkeys(name for model in study.models for name in model.parameters))
+    names = list(dict.fromkeys(name for model in batch.models for name in model.parameters))
     figures = ["rank", "aicc", "r2", "air_entry_kpa", "residual_kpa"]
     spreads = [f"{name}_{part}" for name in names for part in ("se", "low", "high")]
 
     def rows() -> Iterator[tuple[Group, list[Cell]]]:
-        for group in study.groups:
+        for group in batch.groups:
             points = group.points
             for rank, (model, curve) in enumerate(group.fits, 1):
                 cells: list[Cell] = [None] * (1 + len(names) + len(figures) + len(spreads))
@@ -146,16 +146,16 @@ def fit_sheet(study: Study) -> Sheet:
                     ]
                 yield group, [model.name, *cells, len(points.water), points.column, _warnings(points, curve)]
 
-    return study.sheet(
+    return batch.sheet(
         ["model", "rmse", *names, *figures, *spreads, "points", "water", "warnings"], rows(), "fits"
     )
 
 
-def brief_sheet(study: Study) -> Sheet:
+def brief_sheet(batch: Batch) -> Sheet:
     """The fits for a screen, where a column for each parameter would not fit."""
 
     def rows() -> Iterator[tuple[Group, list[Cell]]]:
-        for group in study.groups:
+        for group in batch.groups:
             for model, curve in group.fits:
                 cells: list[Cell] = [None] * 3
                 if isinstance(curve, Curve):
@@ -166,7 +166,7 @@ def brief_sheet(study: Study) -> Sheet:
                     cells = [curve.rmse, curve.aicc, "  ".join(_short(*item) for item in shown.items())]
                 yield group, [model.name, *cells, _warnings(group.points, curve)]
 
-    return study.sheet(["model", "rmse", "aicc", "parameters", "warnings"], rows(), "fits")
+    return batch.sheet(["model", "rmse", "aicc", "parameters", "warnings"], rows(), "fits")
 
 
 def _short(name: str, estimate: Estimate) -> str:
@@ -178,11 +178,11 @@ def _warnings(points: Points, curve: Curve | str) -> str:
     return "; ".join((*points.warnings, *([curve] if isinstance(curve, str) else curve.warnings)))
 
 
-def point_sheet(study: Study) -> Sheet:
+def point_sheet(batch: Batch) -> Sheet:
     """The mean of the replicates at each suction. `swcc fit` can read this table again."""
 
     def rows() -> Iterator[tuple[Group, list[Cell]]]:
-        for group in study.groups:
+        for group in batch.groups:
             problem = group.points.problem()
             suctions, firsts = np.unique(problem.suction_kpa, return_index=True)
             for suction, water in zip(suctions.tolist(), np.split(problem.water, firsts)[1:], strict=True):
@@ -196,4 +196,4 @@ def point_sheet(study: Study) -> Sheet:
                     ],
                 )
 
-    return study.sheet(["suction_kpa", study.groups[0].points.column, "sd", "replicates"], rows(), "points")
+    return batch.sheet(["suction_kpa", batch.groups[0].points.column, "sd", "replicates"], rows(), "points")

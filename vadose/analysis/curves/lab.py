@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from vadose.analysis.curves.caliper import read_shrinkage
-from vadose.analysis.curves.points import Layout, Points, read_points
+from vadose.analysis.curves.columns import listed
+from vadose.analysis.curves.points import Points, read_points
 from vadose.errors import InputError
 from vadose.soil.retention.fit import Curve, fit_curves
 from vadose.soil.retention.models import Array
 from vadose.soil.retention.phases import Basis, Phases
 from vadose.soil.retention.tangents import Landmarks, landmarks
-from vadose.soil.shrinkage import Shrinkage
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,27 +63,28 @@ def load_curve(
     model: str = "fx",
     column: str | None = None,
     value: str | None = None,
-    branch: str = "drying",
     dry_density: float | None = None,
     specific_gravity: float | None = None,
-    shrinkage: Path | Shrinkage | None = None,
-    layout: Layout | None = None,
+    shrinkage: Path | None = None,
 ) -> LabCurve:
     """Fit the points of a lab file, or those of its rows in which `column` holds `value`.
 
-    `branch` chooses where the file has both. `shrinkage` may be a caliper sheet, filtered likewise if it can be.
+    Where the file has both branches, drying is taken. `value` also chooses among the samples of `shrinkage`.
     """
-    file = read_points(path, column, layout)
+    file = read_points(path, column)
     found = [each for each in file.groups if not column or each.group.casefold() == str(value).casefold()]
     if not found:
-        known = ", ".join(list(dict.fromkeys(each.group for each in file.groups))[:12])
+        known = listed([each.group for each in file.groups])
         raise InputError(f"{path} has no rows in which {column} is {value!r}; it has {known}")
-    points = next((each for each in found if each.branch == branch), found[0])
+    points = next((each for each in found if each.branch == "drying"), found[0])
     (curve,) = fit_curves([points.problem()], model)
     if isinstance(curve, str):
         raise InputError(f"{path}: {curve}")
-    if isinstance(shrinkage, Path):
-        gravity = specific_gravity or points.specific_gravity
-        shrinkage = read_shrinkage(shrinkage, column, gravity, by_optional=True).curve_for(points.group)
-    phases = points.phases(Phases(dry_density, specific_gravity, shrinkage))
-    return LabCurve(points, curve, phases, tuple(file.notes))
+    notes, shrinking = file.notes, None
+    if shrinkage:
+        drying = read_shrinkage(shrinkage, column, specific_gravity or points.specific_gravity, matching=True)
+        shrinking = drying.curve_for(points.group or value or "")
+        notes += [f"in {shrinkage.name}, {note}" for note in drying.notes]
+    return LabCurve(
+        points, curve, points.phases(Phases(dry_density, specific_gravity, shrinking)), tuple(notes)
+    )

@@ -8,7 +8,7 @@ from typing import get_args
 import numpy as np
 
 from vadose.analysis.curves import columns
-from vadose.analysis.curves.columns import groups, labels, refuse
+from vadose.analysis.curves.columns import groups, labels, listed, refuse
 from vadose.analysis.curves.specimens import OVEN_DRY, SAMPLE_NAMES, Specimens, mean_of
 from vadose.analysis.curves.wide import read_wide
 from vadose.errors import InputError
@@ -53,6 +53,7 @@ _EXPECTED = (
     "mass",
 )
 _BRANCHES = {"drying": "dry|desorp|drain|d$", "wetting": "wet|a[db]?sorp|sorp|imbib|w$"}
+_LAB_PRESSURE_KPA, _FIELD_PRESSURE_KPA = 0.5, 50.0  # the most that is plainly a pore pressure
 _NAMES: dict[Basis, str] = {"volumetric": "theta", "gravimetric": "w", "saturation": "saturation"}
 
 
@@ -124,7 +125,10 @@ def read_points(path: Path, by: str | None = None, layout: Layout | None = None)
     wide = (
         None if layout.suction_column else read_wide(specimens, layout.basis, _given_whole(layout.water_unit))
     )
-    suction, water, basis, whole = wide or (_suction(table, layout, notes), *_water(specimens, layout, notes))
+    suction, water, basis, whole = wide or (
+        read_suction(table, layout, notes),
+        *read_water(specimens, layout, notes),
+    )
     suction, measured = np.broadcast_to(suction, water.shape), ~np.isnan(water + suction)
     notes += columns.left_out(table, ~np.ravel(measured.any(0)))
     density = specimens.dry_density(
@@ -136,7 +140,9 @@ def read_points(path: Path, by: str | None = None, layout: Layout | None = None)
     pooled = (f"{samples} values of {sample} are fitted as one curve: add --by {sample} to part them",)
 
     found = []
-    for (group, branch), rows in groups(zip(labels(table, by), _branches(table, by), strict=True)).items():
+    for (group, branch), rows in groups(
+        zip(labels(table, by), read_branches(table, by), strict=True)
+    ).items():
         used = measured[:, rows]
         found.append(
             Points(
@@ -154,7 +160,7 @@ def read_points(path: Path, by: str | None = None, layout: Layout | None = None)
     return PointFile(by, found, notes)
 
 
-def _branches(table: Table, by: str | None) -> list[str]:
+def read_branches(table: Table, by: str | None) -> list[str]:
     column = table.find("branch", "path", "direction", "process", "phase", "curve")
     if column is None or column == by:
         return [""] * len(table)
@@ -169,7 +175,8 @@ def _branches(table: Table, by: str | None) -> list[str]:
     return names
 
 
-def _suction(table: Table, layout: Layout, notes: list[str]) -> Array:
+def read_suction(table: Table, layout: Layout, notes: list[str], *, in_field: bool = False) -> Array:
+    """In kPa for each row. Only in the field can it be negative, as a pore pressure."""
     units = "|".join(_SUCTION_UNITS)
     if layout.suction_column:
         label = table.require(layout.suction_column)
@@ -200,17 +207,39 @@ def _suction(table: Table, layout: Layout, notes: list[str]) -> Array:
     values = _suction_numbers(table, label)
     if scale.form == "pf":
         suction = 10 ** np.minimum(values, 20) * KPA_PER_CM
-    elif (values < 0).any() and not (values > 0).any():
-        notes.append(f"{label} is negative throughout, and is read as suction")
-        suction = np.abs(values) * scale.factor
     else:
-        odd = values < 0 if (values < 0).sum() <= (values > 0).sum() else values > 0
-        refuse(table, odd, values, f"{label} is {{}}, but has the other sign in other rows")
-        suction = values * scale.factor
+        suction = _signed(
+            table,
+            label,
+            values,
+            notes,
+            (_FIELD_PRESSURE_KPA if in_field else _LAB_PRESSURE_KPA) / scale.factor,
+        )
+        suction = (suction if in_field else suction.clip(0)) * scale.factor
     refuse(
         table, suction > MOST_KPA, suction, "a suction of {} kPa is far beyond oven dryness: check the unit"
     )
     return np.asarray(suction)
+
+
+def _signed(table: Table, label: str, values: Array, notes: list[str], most_pressure: float) -> Array:
+    """With suction positive. Small values of the other sign are pore pressures; a large one may be a slip."""
+    lowest, highest = np.nanmin(values, initial=0), np.nanmax(values, initial=0)
+    negative = (values < 0).sum() > (values > 0).sum()
+    suction, driest = (0 - values, -lowest) if negative else (values, highest)
+    slips = suction < -min(driest / 2, most_pressure)
+    refuse(table, slips, values, f"{label} is {{}}, but has the other sign in other rows")
+    pressed = [str(table.rows[i]) for i in np.flatnonzero(suction < 0)]
+    if negative:
+        notes.append(
+            f"{label} is negative {'in most rows' if pressed else 'throughout'}, and is read as suction"
+        )
+    if pressed:
+        notes.append(
+            f"{label} has the other sign in row {listed(pressed)}: that is read as pore pressure, "
+            "which counts as zero suction on a curve"
+        )
+    return suction
 
 
 def _suction_numbers(table: Table, label: str) -> Array:
@@ -227,7 +256,7 @@ def _suction_numbers(table: Table, label: str) -> Array:
     return values
 
 
-def _water(specimens: Specimens, layout: Layout, notes: list[str]) -> tuple[Array, Basis, float]:
+def read_water(specimens: Specimens, layout: Layout, notes: list[str]) -> tuple[Array, Basis, float]:
     """One row for each column of replicates."""
     table = specimens.table
     named = {

@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from vadose.analysis.curves.caliper import DryingFile
-from vadose.analysis.curves.fits import Group, Study
+from vadose.analysis.curves.fits import Batch, Group
 from vadose.analysis.curves.lab import LabCurve
 from vadose.errors import InputError
 from vadose.soil.retention.models import Array
@@ -22,9 +22,9 @@ _COLUMNS: dict[Basis, str] = {
 }
 
 
-def curve_sheet(study: Study, suction_kpa: Sequence[float] = (), water: Sequence[float] = ()) -> Sheet:
+def curve_sheet(batch: Batch, suction_kpa: Sequence[float] = (), water: Sequence[float] = ()) -> Sheet:
     """Each group's best curve at these suctions, and at these water contents in the file's own unit."""
-    found = [(group, lab, _values(lab, suction_kpa, water)) for group in study.groups if (lab := group.best)]
+    found = [(group, lab, _values(lab, suction_kpa, water)) for group in batch.groups if (lab := group.best)]
     names = list(dict.fromkeys(name for _, _, values in found for name in values))
 
     def rows() -> Iterator[tuple[Group, list[Cell]]]:
@@ -35,7 +35,7 @@ def curve_sheet(study: Study, suction_kpa: Sequence[float] = (), water: Sequence
                 cells = [float(values[name][i]) if name in values else None for name in names]
                 yield group, [lab.curve.model.name, *cells, "beyond the curve" if np.isnan(suction) else note]
 
-    return study.sheet(["model", *names, "flags"], rows(), "curve")
+    return batch.sheet(["model", *names, "flags"], rows(), "curve")
 
 
 def _values(lab: LabCurve, suction_kpa: Sequence[float], water: Sequence[float]) -> dict[str, Array]:
@@ -81,7 +81,7 @@ def shrinkage_sheet(file: DryingFile) -> Sheet:
     return Sheet([*([file.by] if file.by else []), *columns, "points", "warnings"], rows, "shrinkage")
 
 
-def combined_sheet(study: Study) -> Sheet:
+def combined_sheet(batch: Batch) -> Sheet:
     """The true air-entry value, from the saturation curve, beside the one that ignores shrinkage."""
     columns = [
         "model",
@@ -94,7 +94,7 @@ def combined_sheet(study: Study) -> Sheet:
     columns += ["void_ratio_wet", "void_ratio_dry", "warnings"]
 
     def rows() -> Iterator[tuple[Group, list[Cell]]]:
-        for group in study.groups:
+        for group in batch.groups:
             if not (lab := group.best) or not (shrinkage := lab.phases.shrinkage):
                 yield group, [*[None] * (len(columns) - 1), group.reasons]
                 continue
@@ -115,4 +115,4 @@ def combined_sheet(study: Study) -> Sheet:
             ]
             yield group, [*cells, "; ".join(warnings)]
 
-    return study.sheet(columns, rows(), "combined")
+    return batch.sheet(columns, rows(), "combined")

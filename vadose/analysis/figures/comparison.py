@@ -6,6 +6,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vadose.analysis.colours import spread_colours
+from vadose.analysis.comparison.pairs import Pairs
 from vadose.analysis.comparison.statistics import SoilComparison
 from vadose.analysis.figures.axes import LABELS, check_panels, field_figure, legend_below, plain_log_ticks
 
@@ -27,7 +28,7 @@ def comparison_figure(
     figure = field_figure(0.9 + 3.3 * len(soils), simulated)
     for soil, (whole, near) in zip(soils, figure.subplots(len(soils), 2, squeeze=False), strict=True):
         for axes in (whole, near):
-            _pairs(axes, soil, colours)
+            _pairs(axes, [(case.depth_m, case.pairs) for case in soil.cases], colours)
             axes.set_xlabel(LABELS["suction"])
         field_range = near.get_xlim()
         _curves(whole, soil, float("inf"))
@@ -42,31 +43,36 @@ def comparison_figure(
     return figure
 
 
-def pairs_figure(soil: SoilComparison, colours: Mapping[float, str], simulated: bool = False) -> Figure:
-    """Suction against water content, depth by depth."""
+def pairs_figure(
+    title: str, depths: Mapping[float, Pairs], colours: Mapping[float, str], simulated: bool = False
+) -> Figure:
+    """Suction against volumetric water content, depth by depth."""
     figure = field_figure(3.7, simulated)
     axes = figure.subplots()
-    _pairs(axes, soil, colours, suction_across=False)
-    axes.set(xlabel=_WATER[soil.basis], ylabel=LABELS["suction"])
-    axes.set_title(soil.title, loc="left")
+    _pairs(axes, list(depths.items()), colours, suction_across=False)
+    axes.set(xlabel=LABELS["water_content"], ylabel=LABELS["suction"])
+    axes.set_title(title, loc="left")
     legend_below(figure)
     return figure
 
 
 def _pairs(
-    axes: Axes, soil: SoilComparison, colours: Mapping[float, str], suction_across: bool = True
+    axes: Axes,
+    depths: Sequence[tuple[float | None, Pairs]],
+    colours: Mapping[float, str],
+    suction_across: bool = True,
 ) -> None:
-    size, alpha = (26, 0.9) if len(soil.suction_kpa) < 150 else (9, 0.5)
-    for case in soil.cases:
-        colour, pairs = colours[case.depth_m or 0.0], case.pairs
-        axes.plot([], [], "o", color=colour, label="field" if case.depth_m is None else f"{case.depth_m:g} m")
+    size, alpha = (26, 0.9) if sum(len(pairs) for _, pairs in depths) < 150 else (9, 0.5)
+    for depth_m, pairs in depths:
+        colour = colours[depth_m or 0.0]
+        axes.plot([], [], "o", color=colour, label="field" if depth_m is None else f"{depth_m:g} m")
         for code, (marker, _) in _MARKERS.items():
             points = pairs.suction_kpa[pairs.branch == code], pairs.water_pct[pairs.branch == code]
             x, y = points if suction_across else points[::-1]
             fill = "none" if code < 0 else colour
             axes.scatter(x, y, size, marker=marker, facecolors=fill, edgecolors=colour, lw=0.6, alpha=alpha)
     for code, (marker, name) in _MARKERS.items():
-        if name and any((case.pairs.branch == code).any() for case in soil.cases):
+        if name and any((pairs.branch == code).any() for _, pairs in depths):
             axes.plot([], [], marker, color="#666666", mfc="none" if code < 0 else None, label=name)
 
 

@@ -8,8 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from vadose.analysis.figures.axes import check_panels, depth_downwards, field_figure
-from vadose.analysis.figures.profiles import _colours
-from vadose.analysis.figures.series import _dates, _time_axis, _trace
+from vadose.analysis.figures.profiles import period_colours
+from vadose.analysis.figures.series import as_dates, time_axis, trace
 from vadose.analysis.findings import by_station
 from vadose.analysis.ground.station import HeaveRow, StrengthRow
 from vadose.analysis.profiles import period_label
@@ -45,7 +45,7 @@ def ground_figure(
 
 def _draw_strength(axes: Axes, rows: list[StrengthRow], seasons: Mapping[str, str]) -> None:
     labels = list(dict.fromkeys((row.season, row.year) for row in rows))
-    for label, colour in _colours(labels, seasons).items():
+    for label, colour in period_colours(labels, seasons).items():
         own = [row for row in rows if (row.season, row.year) == label]
         depths, means, low, high = np.array(
             [(row.depth_m, row.strength_kpa, row.p05_kpa, row.p95_kpa) for row in own]
@@ -96,16 +96,16 @@ def _draw_heave(axes: Axes, rows: list[HeaveRow]) -> None:
     axes.axhline(0, color=_GREY, lw=0.8)
     axes.plot([], [], color=_INK, label="surface")
     if rows[0].assumed_m:
-        _trace(axes, days, total - assumed, _SENSED)
+        trace(axes, days, total - assumed, _SENSED)
         axes.plot([], [], color=_SENSED, label="without assumed depths")
-    _trace(axes, days, total, _INK)
+    trace(axes, days, total, _INK)
     for flag, (name, colour, height) in _MARKS.items():
         if len(marked := days[[flag in row.flags for row in rows]]):
             along, top = axes.get_xaxis_transform(), np.full(len(marked), height)
-            axes.plot(_dates(marked), top, "|", color=colour, ms=4, transform=along, clip_on=False)
+            axes.plot(as_dates(marked), top, "|", color=colour, ms=4, transform=along, clip_on=False)
             axes.plot([], [], color=colour, lw=4, label=name)
     axes.set_ylabel("Heave (+), shrinkage (−) (mm)")
-    _time_axis(axes, days)
+    time_axis(axes, days)
     _legend(axes)
 
 

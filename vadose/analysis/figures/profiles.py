@@ -31,7 +31,7 @@ def profile_figure(
     stations, quantities = by_station(rows), sorted({row.quantity for row in rows})
     check_panels(len(stations), "--station")
     labels = list(dict.fromkeys((row.season, row.year) for row in rows))
-    colours = _colours(labels, seasons)
+    colours = period_colours(labels, seasons)
     figure = field_figure(0.8 + 3.7 * len(stations), simulated)
     grid = figure.subplots(len(stations), len(quantities), sharey="row", squeeze=False)
     for (station, own), line in zip(stations.items(), grid, strict=True):
@@ -82,7 +82,7 @@ def envelope_figure(changes: Sequence[SeasonalChange], simulated: bool = False) 
     return figure
 
 
-def _colours(
+def period_colours(
     labels: list[tuple[str, int | None]], seasons: Mapping[str, str]
 ) -> dict[tuple[str, int | None], str]:
     names, own = [season for season, _ in labels], season_colours(period_names(seasons))

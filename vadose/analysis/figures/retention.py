@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from vadose.analysis.curves.caliper import DryingFile
-from vadose.analysis.curves.fits import Group, Study
+from vadose.analysis.curves.fits import Batch, Group
 from vadose.analysis.curves.lab import LabCurve
 from vadose.analysis.curves.points import Points
 from vadose.analysis.figures.style import COLOURS, new_figure
@@ -41,10 +41,10 @@ def panels(count: int, columns: int | None = None) -> tuple[Figure, list[Axes]]:
     return figure, [figure.add_subplot(rows, columns, i + 1) for i in range(count)]
 
 
-def fit_figure(study: Study) -> Figure:
+def fit_figure(batch: Batch) -> Figure:
     """A panel for each group. The best curve has its band and its tangent construction."""
     by_name: dict[str, list[Group]] = {}
-    for group in study.groups:
+    for group in batch.groups:
         by_name.setdefault(group.points.group, []).append(group)
     figure, axes = panels(len(by_name))
     for axis, (name, branches) in zip(axes, by_name.items(), strict=True):
@@ -93,9 +93,9 @@ def shrinkage_figure(file: DryingFile) -> Figure:
     return figure
 
 
-def combined_figure(study: Study) -> Figure:
+def combined_figure(batch: Batch) -> Figure:
     """For each group: the gravimetric, saturation, volumetric and void-ratio curves."""
-    labs = [lab for group in study.groups if (lab := group.best)]
+    labs = [lab for group in batch.groups if (lab := group.best)]
     figure, axes = panels(4 * len(labs), 2 if len(labs) == 1 else 4)
     for i, lab in enumerate(labs):
         _combined(axes[4 * i : 4 * i + 4], lab)

@@ -26,21 +26,21 @@ def series_figure(
     panels = figure.subplots(len(heights), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
     if gauge and wet.any():
         width = float(np.clip(380 / (np.ptp(days) + 1), 0.5, 6))
-        panels[0].vlines(_dates(gauge.day[wet]), 0, gauge.value[wet], RAIN, lw=width)
+        panels[0].vlines(as_dates(gauge.day[wet]), 0, gauge.value[wet], RAIN, lw=width)
         panels[0].set(ylabel="Rain\n(mm/day)", ylim=(0, None))
     for quantity, axes in zip(quantities, panels[-len(quantities) :], strict=True):
         for level in (level for level in levels if level.quantity == quantity):
             colour = colours[level.depth_m]
-            _trace(axes, level.day, level.value, colour)
+            trace(axes, level.day, level.value, colour)
             if len(boiled := level.cavitated_day):
                 top = np.full(len(boiled), 1.02)
                 along = axes.get_xaxis_transform()
-                axes.plot(_dates(boiled), top, "|", color="#777777", ms=5, transform=along, clip_on=False)
+                axes.plot(as_dates(boiled), top, "|", color="#777777", ms=5, transform=along, clip_on=False)
         axes.set_ylabel(LABELS[quantity].replace("Volumetric w", "W"))
     _name_depths(panels[-1], {level.depth_m for level in levels}, colours)
     if any(len(level.cavitated_day) for level in levels):
         panels[-1].plot([], [], color="#777777", lw=5, label="cavitation")
-    _time_axis(panels[-1], days)
+    time_axis(panels[-1], days)
     figure.align_ylabels()
     legend_below(figure, 7)
     return figure
@@ -61,10 +61,16 @@ def estimate_figure(
     ):
         measured = [level for level in levels if (level.station, level.quantity) == (station, "suction")]
         for level in measured:
-            _trace(axes, level.day, np.where(level.value >= 1, level.value, np.nan), colours[level.depth_m])
+            trace(axes, level.day, np.where(level.value >= 1, level.value, np.nan), colours[level.depth_m])
         for each in own:
             axes.plot(
-                _dates(each.day), each.suction_kpa, "o", mfc="none", mec=colours[each.depth_m], ms=3, mew=0.6
+                as_dates(each.day),
+                each.suction_kpa,
+                "o",
+                mfc="none",
+                mec=colours[each.depth_m],
+                ms=3,
+                mew=0.6,
             )
         _name_depths(axes, {each.depth_m for each in own} | {level.depth_m for level in measured}, colours)
         axes.plot([], [], color="#222222", lw=1, label="measured")
@@ -72,16 +78,16 @@ def estimate_figure(
         axes.set(yscale="log", ylabel=LABELS["suction"])
         axes.set_title(station, loc="left")
         plain_log_ticks(axes.yaxis)
-        _time_axis(axes, np.concatenate([*(each.day for each in own), *(level.day for level in measured)]))
+        time_axis(axes, np.concatenate([*(each.day for each in own), *(level.day for level in measured)]))
     legend_below(figure, 7)
     return figure
 
 
-def _dates(days: Integers) -> np.ndarray:
+def as_dates(days: Integers) -> np.ndarray:
     return days.astype("datetime64[D]")
 
 
-def _trace(axes: Axes, days: Integers, values: Floats, colour: str) -> None:
+def trace(axes: Axes, days: Integers, values: Floats, colour: str) -> None:
     """The line breaks at a gap, and a reading that stands alone gets a dot."""
     if not len(days):
         return
@@ -89,10 +95,10 @@ def _trace(axes: Axes, days: Integers, values: Floats, colour: str) -> None:
     broken = steps > 3 * np.median(steps) if len(steps) else steps > 0
     gaps = np.flatnonzero(broken) + 1
     axes.plot(
-        _dates(np.insert(days, gaps, days[gaps])), np.insert(values, gaps, np.nan), color=colour, lw=0.9
+        as_dates(np.insert(days, gaps, days[gaps])), np.insert(values, gaps, np.nan), color=colour, lw=0.9
     )
     alone = (np.r_[True, broken] & np.r_[broken, True]) | (len(days) < 60)
-    axes.plot(_dates(days[alone]), values[alone], ".", color=colour, ms=5 if len(days) < 60 else 2)
+    axes.plot(as_dates(days[alone]), values[alone], ".", color=colour, ms=5 if len(days) < 60 else 2)
 
 
 def _name_depths(axes: Axes, depths_m: set[float], colours: Mapping[float, str]) -> None:
@@ -100,9 +106,9 @@ def _name_depths(axes: Axes, depths_m: set[float], colours: Mapping[float, str])
         axes.plot([], [], color=colours[depth_m], lw=2.5, label=f"{depth_m:g} m")
 
 
-def _time_axis(axes: Axes, days: Integers) -> None:
+def time_axis(axes: Axes, days: Integers) -> None:
     margin = max(3, int(np.ptp(days)) // 100)
-    axes.set_xlim(*_dates(np.array([days.min() - margin, days.max() + margin])))
+    axes.set_xlim(*as_dates(np.array([days.min() - margin, days.max() + margin])))
     locator = AutoDateLocator(minticks=4, maxticks=12)  # type: ignore[no-untyped-call]
     axes.xaxis.set_major_locator(locator)
     axes.xaxis.set_major_formatter(ConciseDateFormatter(locator))  # type: ignore[no-untyped-call]

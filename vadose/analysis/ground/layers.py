@@ -15,7 +15,6 @@ from vadose.analysis.ground.sheets import (
     in_settings,
     read_unit_weights,
     read_void_curve,
-    refuse_pooled,
     sample_in,
 )
 from vadose.analysis.lab.envelope import wetness_of
@@ -226,8 +225,6 @@ class Layer:
                 f'add {" and ".join(keys)}; or void_ratio_curve = "FILE"; or vertical_share = 0 if it does not swell'
             )
         lab = self._curve("")
-        if not lab.points.group:
-            refuse_pooled(self._folder / str(soil.shrinkage))
         self._warn(soil.shrinkage, lab.phases.shrinkage.warnings if lab.phases.shrinkage else ())
         suction_kpa = np.geomspace(WETTEST_KPA, 1e6, 1401)
         voids = lab.void_ratio(suction_kpa)

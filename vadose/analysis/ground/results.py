@@ -1,9 +1,12 @@
 """A site's ground results, as tables."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+from vadose.analysis.comparison.soils import SoilCurves
+from vadose.analysis.daily import Level
 from vadose.analysis.findings import Findings, by_station
 from vadose.analysis.ground import remarks
 from vadose.analysis.ground.layers import Parameter
@@ -11,18 +14,15 @@ from vadose.analysis.ground.station import DepthRow, HeaveRow, StationGround, St
 from vadose.analysis.ground.suction import station_column
 from vadose.analysis.periods import By
 from vadose.analysis.profiles import Selection
-from vadose.analysis.study import Study
+from vadose.site.settings import Site
 
 
 class SiteGround:
-    def __init__(self, study: Study) -> None:
-        self._study = study
-        tolerance_m = study.site.settings.compare.depth_tolerance_m
-        columns = [
-            station_column(levels, study.curves, tolerance_m)
-            for levels in by_station(study.soil_levels).values()
-        ]
-        self.stations = [StationGround(each, study.site, study.curves) for each in columns if each.histories]
+    def __init__(self, site: Site, levels: Sequence[Level], curves: SoilCurves, dates: Selection) -> None:
+        self._seasons, self._dates = site.settings.seasons, dates
+        tolerance_m = site.settings.compare.depth_tolerance_m
+        columns = [station_column(own, curves, tolerance_m) for own in by_station(levels).values()]
+        self.stations = [StationGround(each, site, curves) for each in columns if each.histories]
         self._unusable = {each.station: each.notes for each in columns if not each.histories}
         self.has_results = any(each.has_results for each in self.stations)
 
@@ -42,8 +42,8 @@ class SiteGround:
         ]
 
     def strength(self, by: By = "season", *, pooled: bool = False) -> Findings[StrengthRow]:
-        selection = Selection(by, pooled, self._study.first, self._study.last)
-        rows = [row for each in self.stations for row in each.strength(self._study.seasons, selection)]
+        selection = replace(self._dates, by=by, pooled=pooled)
+        rows = [row for each in self.stations for row in each.strength(self._seasons, selection)]
         return Findings("strength", StrengthRow._fields, rows, [])
 
     def heave(self) -> Findings[HeaveRow]:
@@ -65,8 +65,7 @@ class SiteGround:
     def to_json(self) -> list[dict[str, Any]]:
         """A row for each station. A table is a list of values by column, which keeps years of days small."""
         found = [
-            _station_json(each.station, remarks.wants(each), each, self._study.seasons)
-            for each in self.stations
+            _station_json(each.station, remarks.wants(each), each, self._seasons) for each in self.stations
         ]
         return found + [_station_json(station, notes, None, {}) for station, notes in self._unusable.items()]
 

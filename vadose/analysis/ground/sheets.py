@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from vadose.analysis.comparison.soils import by_renaming, listed, sample_names
-from vadose.analysis.curves.columns import left_out, measure, refuse
-from vadose.analysis.curves.points import Layout, _branches, _suction
+from vadose.analysis.comparison.soils import by_renaming, sample_names
+from vadose.analysis.curves.columns import left_out, listed, measure, refuse
+from vadose.analysis.curves.points import Layout, read_branches, read_suction
 from vadose.analysis.lab.phases import PHASE
 from vadose.analysis.lab.result import Choices, LabTest
 from vadose.errors import InputError
@@ -50,20 +50,11 @@ def read_unit_weights(path: Path, soil: SoilSettings) -> list[float]:
     return [cell for row in table.rows if isinstance(cell := row[column], float)]
 
 
-def refuse_pooled(path: Path) -> None:
-    """For a shrinkage sheet beside a retention curve that names no sample, and so cannot choose one."""
-    names = sample_names(read_table(path, ("mass_g", "w_pct", "void ratio")), None)[1]
-    if len(set(names)) > 1:
-        raise InputError(
-            f"{path} holds {listed(names)}; name the soil in a sample column of the swcc file too"
-        )
-
-
 def read_void_curve(path: Path, soil: SoilSettings) -> tuple[VoidCurve, list[str]]:
     """From columns of suction and void ratio, with notes on how they were read."""
     table = read_table(path, ("suction", "suction_kpa", "head_cm", "pF", "void ratio", "e"))
     notes: list[str] = []
-    suction = _suction(table, Layout(), notes)
+    suction = read_suction(table, Layout(), notes)
     if (voids := measure(table, "e|voids?ratioe?", {"": 1.0})) is None:
         raise InputError(f"{path} has no column void_ratio. The columns are: {', '.join(table.columns[:40])}")
     refuse(table, (voids <= 0) | (voids >= 20), voids, "a void ratio of {} is not possible")
@@ -75,7 +66,7 @@ def read_void_curve(path: Path, soil: SoilSettings) -> tuple[VoidCurve, list[str
             raise InputError(f"{path} holds {listed(names)}; {_CHOOSE}")
         if others := [name for name, kept in zip(names, own, strict=True) if not kept]:
             notes.append(f"left out as other soils: {listed(others)}")
-    if (drying := own & (np.array(_branches(table, None)) != "wetting")).any():
+    if (drying := own & (np.array(read_branches(table, None)) != "wetting")).any():
         own = drying
     missing = own & np.isnan(suction + voids)
     notes += left_out(table, missing)

@@ -64,8 +64,18 @@ class Document:
     sections: list[Section]
 
 
+def bounds_said(lower_bounds: Iterable[bool]) -> str:
+    """The end of a caption."""
+    return " ≥ marks a lower bound: the tensiometer had cavitated." * any(lower_bounds)
+
+
 def fixed(value: float | None, places: int = 1) -> str:
     return "" if value is None or not math.isfinite(value) else f"{value:z.{places}f}"
+
+
+def spread(mean: float | None, low: float | None, high: float | None, lower_bound: bool) -> str:
+    """A season in one cell, for tables that set the seasons side by side."""
+    return "" if mean is None else f"{'≥ ' * lower_bound}{fixed(mean)} ({fixed(low)} to {fixed(high)})"
 
 
 def numbered(sections: Iterable[Section]) -> list[Section]:

@@ -14,7 +14,7 @@ from vadose.analysis.report.summary import summary_section
 from vadose.analysis.study import Study
 from vadose.errors import InputError
 from vadose.site.days import day_date
-from vadose.tables.write import _replacing
+from vadose.tables.write import replacing
 
 SECTIONS: list[Callable[[Study], Section]] = [
     summary_section,
@@ -50,6 +50,6 @@ def write_report(study: Study, path: Path) -> None:
         from vadose.analysis.report.html import render_html as render
     else:
         raise InputError(f"{path} must end in .html or .pdf")
-    with _replacing(path) as draft, warnings.catch_warnings():
+    with replacing(path) as draft, warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         draft.write_bytes(render(build_report(study)))

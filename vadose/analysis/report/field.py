@@ -6,7 +6,7 @@ from vadose.analysis.figures.profiles import envelope_figure, profile_figure
 from vadose.analysis.figures.series import series_figure
 from vadose.analysis.findings import by_station
 from vadose.analysis.profiles import ProfileRow, period_label
-from vadose.analysis.report.blocks import Block, Notes, Picture, Section, Table, fixed
+from vadose.analysis.report.blocks import Block, Notes, Picture, Section, Table, bounds_said, fixed, spread
 from vadose.analysis.seasonal import diffusion_table
 from vadose.analysis.study import Study
 from vadose.analysis.water import delay_table, flow_table, rain_gauge, storage_table
@@ -20,7 +20,7 @@ _PARAMETERS = {
     "active_depth_m": "Depth of seasonal change (m)",
     "r2": "R²",
 }
-_MOST_YEARLY_ROWS = 40
+_MOST_LONG_ROWS = 40
 
 
 def series_section(study: Study) -> Section:
@@ -43,9 +43,11 @@ def profile_section(study: Study) -> Section:
         blocks.append(Picture(caption, profile_figure(rows, study.seasons, years, study.simulated)))
         for quantity, name in _NAMES.items():
             pooled, yearly = ([row for row in each if row.quantity == quantity] for each in (rows, years))
-            if len(yearly) > len(pooled):
+            if len(pooled) > _MOST_LONG_ROWS:
+                blocks.append(_side_by_side(f"{name} at {station}, all years together", pooled))
+            elif len(yearly) > len(pooled):
                 blocks.append(_profile_table(f"{name} at {station}, all years together.", pooled))
-            if len(yearly) <= max(len(pooled), _MOST_YEARLY_ROWS):
+            if len(yearly) <= _MOST_LONG_ROWS:
                 blocks.append(_profile_table(f"{name} at {station}, season by season.", yearly))
     return Section("Seasonal profiles", [*blocks, Notes(study.profiles.cautions)])
 
@@ -139,6 +141,18 @@ def water_section(study: Study) -> Section:
     )
 
 
+def _side_by_side(caption: str, rows: Sequence[ProfileRow]) -> Table:
+    seasons, cells = list(dict.fromkeys(row.season for row in rows)), list[tuple[Cell, ...]]()
+    for depth_m in sorted({row.depth_m for row in rows}):
+        own = [row for row in rows if row.depth_m == depth_m]
+        shown = {row.season: spread(row.mean, row.p05, row.p95, row.lower_bound) for row in own}
+        ends = fixed(min(row.min for row in own)), fixed(max(row.max for row in own))
+        cells.append((depth_m, sum(row.days for row in own), *map(shown.get, seasons), *ends))
+    caption += ": the mean, and the range that holds 90 % of the days."
+    columns = "Depth (m)", "Days", *seasons, "Lowest", "Highest"
+    return Table(caption + bounds_said(row.lower_bound for row in rows), columns, cells)
+
+
 def _profile_table(caption: str, rows: Sequence[ProfileRow]) -> Table:
     cells: list[tuple[Cell, ...]] = [
         (
@@ -148,7 +162,7 @@ def _profile_table(caption: str, rows: Sequence[ProfileRow]) -> Table:
         )
         for row in rows
     ]
-    caption += " ≥ marks a lower bound: the tensiometer had cavitated." * any(row.lower_bound for row in rows)
+    caption += bounds_said(row.lower_bound for row in rows)
     columns = (
         "Season",
         "Depth (m)",

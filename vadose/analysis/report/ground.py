@@ -2,10 +2,19 @@
 
 from vadose.analysis.figures.ground import ground_figure
 from vadose.analysis.ground import remarks
-from vadose.analysis.ground.results import SiteGround
 from vadose.analysis.ground.station import StationGround, StrengthRow
 from vadose.analysis.profiles import Selection
-from vadose.analysis.report.blocks import Block, Notes, Picture, Section, Table, Text, fixed
+from vadose.analysis.report.blocks import (
+    Block,
+    Notes,
+    Picture,
+    Section,
+    Table,
+    Text,
+    bounds_said,
+    fixed,
+    spread,
+)
 from vadose.analysis.study import Study
 from vadose.tables.sheet import Cell
 
@@ -17,10 +26,6 @@ _METHOD = (
     "of the first day, and f the share of the volume change that is vertical. It is calculated, not surveyed, "
     "and is for open ground with no load on it."
 )
-_STRENGTH_COLUMNS = (
-    *("Season", "Depth (m)", "Suction is", "Suction (kPa)", "Net stress (kPa)", "At zero suction (kPa)"),
-    *("Mean strength (kPa)", "5\u00a0%", "95\u00a0%", "Mean heave (mm)"),
-)
 _DEPTH_COLUMNS = (
     *("Depths (m)", "Soil", "Suction is", "Sensor (m)", "Days measured", "Days estimated"),
     *("Days of gap", "Days cavitated", "Range (mm)"),
@@ -28,11 +33,10 @@ _DEPTH_COLUMNS = (
 
 
 def ground_section(study: Study) -> Section:
-    ground = SiteGround(study)
+    ground = study.ground
     stations = [each for each in ground.stations if each.has_results]
     if not stations:
-        lacking: list[Block] = [Text("The site's settings do not give these yet."), Notes(ground.wants)]
-        return Section(_TITLE, lacking if ground.wants else [])
+        return Section(_TITLE, [])
     soils = [(row.soil, row.parameter, fixed(row.value, 2), row.source) for row in ground.soils().rows]
     return Section(
         _TITLE,
@@ -57,22 +61,27 @@ def _station(study: Study, ground: StationGround) -> list[Block]:
     depths: list[tuple[Cell, ...]] = [
         (f"{row.top_m:g} to {row.bottom_m:g}", *row[3:-1], fixed(row.range_mm)) for row in ground.depths()
     ]
-    caption = f"Strength and movement at {station}, all years together."
-    caption += " ≥ marks a lower bound: the tensiometer had cavitated." * any(row.lower_bound for row in rows)
     return [
         *blocks,
         Notes(remarks.notes(ground)),
-        Table(caption, _STRENGTH_COLUMNS, [_strength(row) for row in rows]),
+        _strength_table(station, [row for row in rows if row.strength_kpa is not None]),
         Table(f"The slices of ground at {station}, and how far each moved.", _DEPTH_COLUMNS, depths),
     ]
 
 
-def _strength(row: StrengthRow) -> tuple[Cell, ...]:
-    def bounded(kpa: float | None) -> str:
-        return "" if kpa is None else "≥ " * row.lower_bound + fixed(kpa)
-
-    return (
-        *(row.season, row.depth_m, row.source, bounded(row.suction_kpa)),
-        *(fixed(row.net_stress_kpa), fixed(row.saturated_kpa), bounded(row.strength_kpa)),
-        *(fixed(row.p05_kpa), bounded(row.p95_kpa), fixed(row.heave_mm)),
+def _strength_table(station: str, rows: list[StrengthRow]) -> Table:
+    seasons, cells = list(dict.fromkeys(row.season for row in rows)), list[tuple[Cell, ...]]()
+    for depth_m in sorted({row.depth_m for row in rows}):
+        own = [row for row in rows if row.depth_m == depth_m]
+        source = own[0].source if len({row.source for row in own}) == 1 else "mixed"
+        shown = {
+            row.season: spread(row.strength_kpa, row.p05_kpa, row.p95_kpa, row.lower_bound) for row in own
+        }
+        state = fixed(own[0].net_stress_kpa), fixed(own[0].saturated_kpa)
+        cells.append((depth_m, source, *state, *map(shown.get, seasons)))
+    return Table(
+        f"Shear strength (kPa) at {station}, all years together: the mean, and the range that holds 90 % of the days."
+        + bounds_said(row.lower_bound for row in rows),
+        ("Depth (m)", "Suction is", "Net stress (kPa)", "At zero suction", *seasons),
+        cells,
     )

@@ -1,10 +1,11 @@
 """The report's sections that use the lab curves."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
+from vadose.analysis.comparison.pairs import Pairs
 from vadose.analysis.comparison.statistics import SoilComparison, Statistic, lab_values
 from vadose.analysis.figures.comparison import comparison_figure, pairs_figure
 from vadose.analysis.figures.series import estimate_figure
@@ -18,11 +19,15 @@ _ERRORS = ("Pairs", "Bias in θ (%)", "RMSE in θ (%)", "Bias in log₁₀ sucti
 
 
 def lab_section(study: Study) -> Section:
+    def together(title: str, depths: Mapping[float, Pairs]) -> Picture:
+        figure = pairs_figure(title, depths, study.colours, study.simulated)
+        return Picture("Suction and water content measured together.", figure)
+
+    blocks: list[Block] = [together(*each) for each in study.pairing.without_curve(study.curves).items()]
     if not any(soil.swcc for soil in study.site.settings.soils):
-        return Section(
-            "Field against lab", [Text("The site's settings name no lab curve, so nothing is compared.")]
-        )
-    comparison, blocks = study.comparison, list[Block]()
+        lacking = [Text("The site has no lab curve to set these against.")] * bool(blocks)
+        return Section("Suction against water content", [*blocks, *lacking])
+    comparison = study.comparison
     parts = [(), *[("season",)] * bool(study.seasons), ("branch",)]
     rows = sorted(
         (row for by in parts for row in comparison.table(by).rows), key=lambda row: row.depth_m or 0
@@ -30,10 +35,7 @@ def lab_section(study: Study) -> Section:
     for soil in comparison.soils:
         own = [row for row in rows if (row.station, row.soil) == (soil.cases[0].station, soil.cases[0].soil)]
         blocks += [
-            Picture(
-                "Suction and water content measured together.",
-                pairs_figure(soil, study.colours, study.simulated),
-            ),
+            together(soil.title, {case.depth_m or 0.0: case.pairs for case in soil.cases}),
             Picture(
                 "The field pairs against the lab curve.",
                 comparison_figure([soil], study.colours, study.simulated),
