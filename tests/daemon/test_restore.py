@@ -125,6 +125,15 @@ def test_scheduled_backups_rotate_and_spare_those_made_by_hand(tmp_path, record,
     assert manual.exists() and len(list(folder.iterdir())) == 6
 
 
+def test_backups_of_a_new_empty_store_do_not_rotate_the_season_away(tmp_path, record):
+    season = backup.back_up(record.site, scheduled=True)
+    season = season.rename(season.with_name("vadose-20250101T000000Z-auto.db"))
+    record.site.store_path.unlink()
+    record.add("t", [10])
+    backup.rotate(backup.back_up(record.site, scheduled=True), keep=1)
+    assert season.exists()
+
+
 def test_a_backup_replaces_nothing_and_never_fills_the_disk(tmp_path, record, monkeypatch):
     with pytest.raises(InputError, match="replaces nothing"):
         backup.back_up(record.site, record.site.store_path)

@@ -309,7 +309,9 @@ def test_systemd_hears_that_the_service_is_ready_alive_and_stopping(tmp_path, tm
 
 
 def test_status_loads_no_heavy_library(tmp_path):
-    Record(tmp_path, HEAD + nest("COM3") + DIVINER + to_influx("http://127.0.0.1:1") + "[mqtt]\n")
+    Record(
+        tmp_path, HEAD + nest("COM3") + DIVINER + to_influx(f"http://127.0.0.1:{free_port()}") + "[mqtt]\n"
+    )
     command = [sys.executable, "-X", "importtime", "-m", "vadose", "status"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
     loaded = {line.split("|")[-1].strip() for line in done.stderr.splitlines()}

@@ -24,7 +24,7 @@ def run(
     ] = None,
     site: SiteOption = None,
 ) -> None:
-    """Run the service: poll, watch the inboxes, forward, and serve the dashboard."""
+    """Poll, watch the inboxes, forward, and serve the dashboard."""
     if once:
         from vadose.daemon.logs import logging_to
         from vadose.daemon.once import run_once
@@ -91,7 +91,7 @@ def backup(
     ] = None,
     site: SiteOption = None,
 ) -> None:
-    """Make a safe copy of the store and the settings, even while the service runs."""
+    """Copy the store and the settings. It is safe while the service runs."""
     from vadose.daemon.reload import last_good_site
     from vadose.store.backup import back_up
 

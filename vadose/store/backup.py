@@ -113,7 +113,10 @@ def back_up(site: Site, to: Path | None = None, *, scheduled: bool = False) -> P
 
 def rotate(newest: Path, keep: int) -> None:
     """Delete older scheduled backups, and what a power cut left of one."""
-    older = [path for _, path in list_backups(newest.parent, scheduled_only=True) if path != newest]
+    # A store hardly shrinks, so a much larger backup is of one that has been lost or replaced.
+    most_bytes = 1.25 * newest.stat().st_size
+    scheduled = (path for _, path in list_backups(newest.parent, scheduled_only=True))
+    older = [path for path in scheduled if path != newest and path.stat().st_size <= most_bytes]
     for path in older[: max(len(older) + 1 - keep, 0)]:
         path.unlink()
         _settings_beside(path).unlink(missing_ok=True)
