@@ -90,3 +90,11 @@ def test_retiming_moves_only_readings_of_an_unset_clock(record):
         retime(store, "t", [(time_ms, START_S), (START_S * 1000, 7)])
     assert record.rows("t")[["time", "flags"]].tolist() == [(START_S * 1000, 0), (START_S * 1000 + 1, 0)]
     assert days(record) == [(DAY, 2, 21, 10, 11)]
+
+
+def test_equal_readings_dated_on_arrival_all_count(record):
+    with record.open() as store:
+        assert len(write_readings(store, [Reading("t", 11)] * 2, START_S)) == 2
+        assert len(write_readings(store, [Reading("t", 11)], START_S)) == 1
+        assert write_readings(store, [Reading("t", 11, START_S)], 0) == []
+    assert record.values("t") == [11] * 3

@@ -8,6 +8,7 @@ import numpy as np
 from vadose.drivers.base import FileSource
 from vadose.errors import InputError
 from vadose.ingest.match import CONFLICT, CROWDED, KNOWN, NEW, Repeats
+from vadose.ingest.order import in_order
 from vadose.ingest.summary import Summary
 from vadose.ingest.upkeep import apply_settings, settle
 from vadose.ingest.write import Arrival, Outcome, write
@@ -63,7 +64,8 @@ def import_file(
     summary = Summary(path.name, source.name, resume=resume)
     channels = load_channels(store)
     before = {name: readings.extent(store, key) for name, key in channels.ids.items()}
-    for batch in source.read(path, site, resume, growing):
+    waiting: list[tuple[Series, Outcome]] = []
+    for batch in in_order(source.read(path, site, resume, growing)):
         if any(found.name not in channels.ids for found in batch.found):
             apply_settings(store, site, [(source.name, found) for found in batch.found])
             channels = load_channels(store)
@@ -73,7 +75,11 @@ def import_file(
             )
             for s in batch.series
         ]
-        for series, outcome in zip(batch.series, write(store, arrivals), strict=True):
+        written = list(zip(batch.series, write(store, arrivals), strict=True))
+        if written:  # a flag can rest on the next readings, so each batch's are counted one batch later
+            _count_flags(store, summary, waiting)
+            waiting = written
+        for series, outcome in written:
             _count(summary, series, outcome)
             if doubt := _doubt(channels.by_id[channels.ids[series.channel]], outcome):
                 summary.note(doubt)
@@ -85,7 +91,7 @@ def import_file(
         summary.missing += batch.missing
         summary.resume = batch.resume or summary.resume
         progress(batch.progress)
-    settle(store)
+    _count_flags(store, summary, waiting)
     return summary
 
 
@@ -110,13 +116,27 @@ def _count(summary: Summary, series: Series, outcome: Outcome) -> None:
     if len(rows := series.rows[outcome.verdict == CROWDED]):
         summary.skipped += len(rows)
         summary.blame("skipped", f"{name} has 1,000 readings in that second", len(rows), map(int, rows))
-    flagged = new & (outcome.flags >= GOOD_BELOW)
-    summary.flagged += int(flagged.sum())
-    for flags in np.unique(outcome.flags[flagged]).tolist():
-        rows = series.rows[flagged & (outcome.flags == flags)]
-        summary.blame("flagged", f"{name}: {flag_names(flags)}", len(rows), map(int, rows))
     if (new & (outcome.time_ms % 1000 != 0)).any():
         summary.note(f"{name}: some times occur more than once in the file; each differing value is kept")
+
+
+def _count_flags(store: Store, summary: Summary, written: list[tuple[Series, Outcome]]) -> None:
+    """As they now stand, with what the other channels have shown since."""
+    settle(store)
+    ids = load_channels(store).ids
+    for series, outcome in written:
+        if not (new := outcome.verdict == NEW).any():
+            continue
+        times_ms = outcome.time_ms[new]
+        stored = readings.load(
+            store, ids[series.channel], int(times_ms.min()), int(times_ms.max()), GOOD_BELOW
+        )
+        for flags in np.unique(stored["flags"]).tolist():
+            if len(rows := series.rows[new][np.isin(times_ms, stored["time"][stored["flags"] == flags])]):
+                summary.flagged += len(rows)
+                summary.blame(
+                    "flagged", f"{series.channel}: {flag_names(flags)}", len(rows), np.sort(rows).tolist()
+                )
 
 
 def _doubt(channel: Channel, outcome: Outcome) -> str | None:

@@ -11,6 +11,7 @@ from vadose.site.flags import Flag
 
 NEW, KNOWN, CONFLICT, CROWDED = range(4)  # CROWDED: a second holds 1,000 readings already
 SAME = 2e-6  # a spreadsheet rounds what it saves
+SAME_SWIPE = 5e-4  # in scaled frequency, from a water content that was saved with two decimals
 
 
 class Repeats(Enum):
@@ -18,6 +19,7 @@ class Repeats(Enum):
 
     CONFLICT = auto()  # a logger writes one value for a time, so one of the two is wrong
     READING = auto()  # a live source may send twice in a second
+    EVENT = auto()  # dated on arrival, so even an equal value is one more, as with a gauge's tips
     SWIPE = auto()  # as READING, but even equal values count, and the seconds may be lost
 
 
@@ -36,7 +38,7 @@ def match(
     start, stop = np.searchsorted(stored_slot, slot), np.searchsorted(stored_slot, slot, "right")
     verdict, time_ms = np.full(len(raw), NEW, np.int8), times_s * 1000
     alone = (np.diff(slot, prepend=slot[0] - 1) != 0) & (np.diff(slot, append=slot[-1] + 1) != 0)
-    paired = np.flatnonzero(alone & (stop - start == 1))
+    paired = np.flatnonzero(alone & (stop - start == 1) & (repeats is not Repeats.EVENT))
     paired = paired[np.isclose(raw[paired], stored["raw"][start[paired]], rtol=SAME, atol=0)]
     verdict[paired], time_ms[paired] = KNOWN, stored["time"][start[paired]]
 
@@ -52,14 +54,16 @@ def match(
 def _one_slot(
     times_s: list[int], raw: list[float], present: list[tuple[int, float, int]], repeats: Repeats
 ) -> tuple[list[int], list[int]]:
-    unclaimed = {time_ms: value for time_ms, value, flags in present if not flags & Flag.CLOCK}
+    rivals = () if repeats is Repeats.EVENT else present
+    unclaimed = {time_ms: value for time_ms, value, flags in rivals if not flags & Flag.CLOCK}
+    tolerance = SAME_SWIPE if repeats is Repeats.SWIPE else SAME
     seen: dict[float, int] = {}
     twins: list[int | None] = []
     for time_s, value in zip(times_s, raw, strict=True):
         same = (
             time_ms
             for time_ms, other in unclaimed.items()
-            if math.isclose(value, other, rel_tol=SAME)
+            if math.isclose(value, other, rel_tol=tolerance)
             and (time_ms // 1000 == time_s or time_s % 60 == 0 or time_ms // 1000 % 60 == 0)
         )
         twins.append(twin := next(same, None))
@@ -72,7 +76,7 @@ def _one_slot(
     following = {time_ms // 1000: time_ms + 1 for time_ms, _, _ in present}
     verdicts, stamps = [], []
     for time_s, value, twin in zip(times_s, raw, twins, strict=True):
-        if twin is None and repeats is not Repeats.SWIPE:
+        if twin is None and repeats in (Repeats.CONFLICT, Repeats.READING):
             twin = seen.get(value)
         stamp = following.get(time_s, time_s * 1000) if twin is None else twin
         if twin is not None:

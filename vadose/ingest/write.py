@@ -68,18 +68,18 @@ def write(store: Store, arrivals: Sequence[Arrival]) -> list[Outcome]:
 
 def write_readings(store: Store, items: Iterable[Reading], now_s: int) -> list[tuple[str, int]]:
     """Commit what a live source gave. Gives the channel and stored time of each reading that was new."""
-    groups: dict[str, list[Reading]] = defaultdict(list)
+    groups: dict[tuple[str, Repeats], list[Reading]] = defaultdict(list)
     for item in items:
-        groups[item.channel].append(item)
+        groups[item.channel, Repeats.EVENT if item.time_s is None else Repeats.READING].append(item)
     arrivals = [
         Arrival(
             name,
             np.array([now_s if item.time_s is None else item.time_s for item in group], np.int64),
             np.array([item.raw for item in group], float),
-            Repeats.READING,
+            repeats,
             np.array([item.flags for item in group], np.int64),
         )
-        for name, group in groups.items()
+        for (name, repeats), group in groups.items()
     ]
     return [
         (arrival.channel, time_ms)

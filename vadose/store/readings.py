@@ -27,13 +27,13 @@ class Stored(NamedTuple):
 
 
 def load(
-    store: Store, channel: int, first_ms: int = EARLIEST_MS, last_ms: int = LATEST_MS
+    store: Store, channel: int, first_ms: int = EARLIEST_MS, last_ms: int = LATEST_MS, min_flags: int = 0
 ) -> NDArray[np.void]:
     """Readings in order, as an array with the fields of ROW. A missing value is NaN."""
     import numpy as np
 
-    query = f"SELECT time, raw, value, flags {_SPAN} ORDER BY time"
-    return np.fromiter(store.db.execute(query, (channel, first_ms, last_ms)), ROW)
+    query = f"SELECT time, raw, value, flags {_SPAN} AND flags >= ? ORDER BY time"
+    return np.fromiter(store.db.execute(query, (channel, first_ms, last_ms, min_flags)), ROW)
 
 
 def stream(
