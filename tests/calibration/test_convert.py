@@ -117,3 +117,17 @@ def test_error_codes_match_exactly(tmp_path):
     record.add("t", [-9999, -9998.9, -9992, -200000])
     assert record.flags("t") == ["error_code", "", "error_code", "out_of_range"]
     assert math.isnan(record.values("t")[0])
+
+
+@pytest.mark.parametrize("sensor", ["", ', sensor = "tensiometer"'])
+def test_usual_error_codes_do_not_pass_for_dry_soil(tmp_path, sensor):
+    record = Record(tmp_path, by_hand(suction(unit="Pa", more='sign = "negative"' + sensor)))
+    record.add("t", [-9999, -9991, -7999, -99999, -7998])
+    assert record.flags("t") == ["error_code"] * 4 + [""]
+
+
+@pytest.mark.parametrize(("unit", "kpa"), [("kN/m²", 20), ("mb", 2)])
+def test_other_spellings_of_units(tmp_path, unit, kpa):
+    record = Record(tmp_path, by_hand(suction(unit=unit)))
+    record.add("t", [20])
+    assert record.values("t") == [kpa]

@@ -15,6 +15,8 @@ from vadose.site.units import KPA_PER_CM, UNITS, Quantity, find_unit
 WORKING_LIMIT_KPA = 85.0  # what makers rate a water-filled tensiometer for
 VAPOUR_KPA = 2.34  # of water at 20 °C
 SAME_DEPTH_M = 0.05
+# Of METER sensors and Campbell loggers. Where suction is written as negative they would pass for dry soil.
+USUAL_ERROR_CODES = (-99999.0, -9999.0, -9992.0, -9991.0, -7999.0, -6999.0)
 
 _POSSIBLE: dict[Quantity, tuple[float, float]] = {
     "suction": (-200, 1e6),
@@ -70,7 +72,7 @@ def _resolve(site: Site, source: Source, entry: ChannelSettings) -> Channel:
         scale=entry.scale,
         offset=entry.offset,
         range=entry.range or _POSSIBLE.get(entry.quantity),
-        error_codes=(-9999.0,) if entry.error_codes is None else entry.error_codes,
+        error_codes=USUAL_ERROR_CODES if entry.error_codes is None else entry.error_codes,
         curves=_curves(site, entry.calibration or source.calibration, entry.depth_m) if form == "sf" else (),
         adjustments=tuple(
             Adjustment(

@@ -182,7 +182,8 @@ def _explain(error: ValidationError, data: object, prefix: tuple[str | int, ...]
     lines = []
     for problem in error.errors():
         where = _place(data, prefix + problem["loc"])
-        cause = "this key is required" if problem["type"] == "missing" else problem["msg"]
+        plain = {"missing": "this key is required", "tuple_type": "this is a list, so put it in [ ]"}
+        cause = plain.get(problem["type"], problem["msg"])
         lines.append(f"{where}: " * bool(where) + cause.removeprefix("Value error, "))
     return lines
 

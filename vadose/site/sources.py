@@ -56,7 +56,7 @@ class ChannelSettings(Section):
         position = data.get("value")
         in_reply = isinstance(position, int) and 1 <= position <= len(sensor.outputs)
         quantity = data.get("quantity", sensor.outputs[data["value"] - 1 if in_reply else 0].quantity)
-        filled: dict[str, object] = {"quantity": quantity, "error_codes": sensor.error_codes}
+        filled: dict[str, object] = {"quantity": quantity, "error_codes": sensor.error_codes or None}
         if output := sensor.output(quantity):
             filled |= {"unit": output.unit, "sign": output.sign, "range": output.range}
         return filled | data | {"sensor": key}

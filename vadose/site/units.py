@@ -79,6 +79,9 @@ _SPELLINGS = {
     **dict.fromkeys(["c", "degc", "celsius"], "°c"),
     **dict.fromkeys(["f", "degf", "fahrenheit"], "°f"),
     **dict.fromkeys(["volt", "volts"], "v"),
+    "v/v": "m3/m3",
+    "kn/m2": "kpa",
+    "mb": "mbar",
     "kω": "kohm",
     "ω": "ohm",
 }
@@ -86,7 +89,7 @@ _SPELLINGS = {
 
 def find_unit(quantity: Quantity, spelling: str) -> Unit:
     """The unit however it is cased or spaced. Raises ValueError, listing the choices."""
-    key = "".join(spelling.lower().replace("_", "").split()).translate(str.maketrans("³₂", "32"))
+    key = "".join(spelling.lower().replace("_", "").split()).translate(str.maketrans("³²₂", "322"))
     key = _SPELLINGS.get(key, key)
     for name, unit in _ACCEPTED[quantity].items():
         if name.lower() == key:
