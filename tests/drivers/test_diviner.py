@@ -124,3 +124,8 @@ def test_found_channels_follow_the_settings(tmp_path, site, export, settings, st
         excluded,
         "SF",
     )
+
+
+def test_the_kind_may_follow_the_depth(tmp_path, site):
+    read = Read(site, save(tmp_path, "date,10 cm SF,20 cm (SF)\n2023-08-08,0.85,0.8\n"))
+    assert read.raw == {"s-1-10cm": [0.85], "s-1-20cm": [0.8]}

@@ -2,6 +2,7 @@ from datetime import UTC, date, datetime, timedelta
 from zoneinfo import ZoneInfo
 
 import pytest
+import xlsxwriter
 
 from tests.support.files import Read, save, save_workbook, site_with, unix
 from vadose.errors import InputError
@@ -209,3 +210,44 @@ def test_recognition_needs_most_of_the_columns(tmp_path, site):
     assert recognises(save(tmp_path, "time,a,b\n"))
     assert not recognises(save(tmp_path, "time,a,c\n"))
     assert not recognises(save(tmp_path, b"PK\x03\x04"))
+
+
+@pytest.mark.parametrize(
+    ("text", "time"),
+    [
+        (",a\n2005-02-14 00:30,1\n", "2005-02-14T00:30Z"),
+        ("Year,DOY,a\n2004,366,1\n", "2004-12-31T00:00Z"),
+        ("Year,DOY,Hour,a\n2005,3,13,1\n", "2005-01-03T13:00Z"),
+        ("Year_RTM,Day_RTM,Hour_Minute_RTM,a\n2005,45,15,1\n", "2005-02-14T00:15Z"),
+        ("year,doy,hhmm,a\n2005,45,2400,1\n2005,366,100,2\n", "2005-02-15T00:00Z"),
+    ],
+)
+def test_unnamed_times_and_days_of_the_year(tmp_path, text, time):
+    assert Read(site_with(tmp_path, TWO), save(tmp_path, text)).times == {"a": [unix(time)]}
+
+
+def test_a_column_of_offsets_is_not_passed_over_in_silence(tmp_path):
+    path = save(tmp_path, "time,UTC Offset,a,b\n2023-08-01 08:00,UTC-07:00,1,2\n")
+    assert "'UTC Offset' is not applied" in Read(site_with(tmp_path, TWO), path).notes
+    assert not Read(site_with(tmp_path, TWO + '\ntimezone = "-07:00"'), path).notes
+
+
+@pytest.mark.parametrize(("top", "left"), [(0, 0), (2, 3)])
+def test_a_merged_date_holds_for_its_rows(tmp_path, top, left):
+    with xlsxwriter.Workbook(tmp_path / "visits.xlsx") as book:
+        tab, style = book.add_worksheet(), book.add_format({"num_format": "dd/mm/yyyy"})
+        tab.merge_range(top + 1, left, top + 2, left, "")
+        tab.merge_range(top + 1, left + 3, top + 2, left + 3, "")
+        rows = [["date", "time", "a", "b"], [None, "8:00", 1, 5], [None, "14:00", 2], [None, "9:00", 3]]
+        for number, row in enumerate(rows, top):
+            tab.write_row(number, left, row)
+        tab.write(top + 1, left, date(2023, 8, 1), style)
+    read = Read(site_with(tmp_path, TWO), tmp_path / "visits.xlsx")
+    assert read.times["a"] == [unix("2023-08-01T08:00Z"), unix("2023-08-01T14:00Z")]
+    assert (read.raw, read.skipped) == ({"a": [1, 2], "b": [5]}, [(top + 4, "there is no date")])
+
+
+def test_a_short_last_row_is_cut_off_only_in_a_loggers_file(tmp_path):
+    path = save(tmp_path, "time,a,b\n2023-08-01,1,2\n2023-08-02,3,4\n2023-08-03,5")
+    assert Read(site_with(tmp_path, TWO), path).raw["a"] == [1, 3]
+    assert Read(site_with(tmp_path, TWO.replace("table", "manual")), path).raw["a"] == [1, 3, 5]

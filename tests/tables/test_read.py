@@ -177,3 +177,13 @@ def test_a_spreadsheet_error_is_no_comment(tmp_path, cell):
     table = read_table(save(tmp_path, f"suction_kpa,theta\n1,0.4\n# a comment\n{cell},0.39\n10,0.38\n"))
     with pytest.raises(InputError, match="row 4"):
         table.numbers("suction_kpa")
+
+
+def test_a_typed_sheet_may_end_in_a_short_row(tmp_path):
+    table = read_table(save(tmp_path, "s,w,note\n1,30,a\n2,20,b\n3,12"))
+    assert table.numbers("w").tolist() == [30, 20, 12]
+
+
+def test_three_decimals_throughout_show_that_a_comma_marks_thousands(tmp_path):
+    table = read_table(save(tmp_path, 's,w\n10,45.123\n"1,000",30.321\n'))
+    assert (table.numbers("s").tolist(), table.numbers("w").tolist()) == ([10, 1000], [45.123, 30.321])

@@ -72,7 +72,8 @@ class Section:
 
 def level_m(name: str) -> float | None:
     """The depth of a column such as "10cm", "SF 10" or "10"."""
-    rest = re.sub(r"(?i)^(?:sf|scaled.?frequency|(?:raw.?)?counts?|raw|depth|d)[\s_]*", "", name.strip())
+    kind = r"sf|scaled.?frequency|(?:raw.?)?counts?|raw"
+    rest = re.sub(rf"(?i)^(?:{kind}|depth|d)[\s_]*|[\s_(\[]+(?:{kind})[)\]]?$", "", name.strip())
     if is_only_depth(rest):
         depth_m = depth_in(rest)
     else:

@@ -82,7 +82,7 @@ def _channel_lines(entries: list[_Entry]) -> list[str]:
 
 
 def _order_lines(grid: Grid, header: Header, columns: list[int]) -> list[str]:
-    cells = (joined([s.column(index) for index in columns]) for s in Body(grid, header).stretches())
+    cells = (joined(header.names, columns, s.column) for s in Body(grid, header).stretches())
     try:
         order, proven = find_order(cells, None)
     except OrderError:

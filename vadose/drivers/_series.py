@@ -17,6 +17,7 @@ from vadose.tables.body import Stretch
 from vadose.tables.bookmark import Bookmark
 from vadose.tables.grid import Grid
 from vadose.tables.header import Header
+from vadose.tables.names import name_key
 from vadose.tables.numbers import MISSING_NUMBER, Decimals, parse_numbers, shown
 from vadose.tables.timed import Timed, TimedTable
 from vadose.tables.when import find_time_columns
@@ -59,7 +60,9 @@ def timed_table(
         hint = " Name it with time_column." * hasattr(source, "time_column")
         raise grid.error(f"no column plainly holds the date.{hint} The columns are: {header.listing}")
     stated = None if source.timezone else zone_in(" ".join(header.labels[index] for index in columns))
-    return TimedTable(grid, header, columns, stated or site.zone_of(source), source.date_order)
+    return TimedTable(
+        grid, header, columns, stated or site.zone_of(source), source.date_order, source.driver == "manual"
+    )
 
 
 def zone_in(text: str) -> tzinfo | None:
@@ -82,7 +85,7 @@ def read_plans(
     usable, missing, first_skip = start.seen_row > 0, 0, None
     for index, plan in enumerate(plans):
         decimals = plan.table.grid.decimals(plan.table.header.first_row, source.decimal)
-        parts, size = [Batch([], notes=plan.notes)], 0
+        parts, size = [Batch([], notes=plan.notes + _zone_doubts(source, plan.table))], 0
         for timed in plan.table.stretches(start, mark):
             parts.append(part := _batch(plan, timed, decimals))
             usable, missing = usable or bool(part.series), missing + part.missing
@@ -106,6 +109,16 @@ def read_plans(
                     resume=timed.bookmark.text() if is_text and timed.bookmark and usable else None,
                 )
                 parts, size = [], 0
+
+
+def _zone_doubts(source: DatedSource, table: TimedTable) -> list[str]:
+    """Such a column may be the zone of the times, or only say where the station is."""
+    return [
+        f"the column {name!r} is not applied: times without an offset are taken as {table.zone}. "
+        "To confirm or change that, set the source's timezone"
+        for name in table.header.names
+        if not source.timezone and re.fullmatch("(utc|gmt|tz|timezone)offset.*|timezone|tz", name_key(name))
+    ]
 
 
 def _joined_series(parts: list[Batch]) -> list[Series]:

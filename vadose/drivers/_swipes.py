@@ -65,7 +65,7 @@ class _Reader:
                 self._cells.append((cells + [""] * width)[:width])
         self._rows = np.array(numbers, np.int64)
         self._time_columns = find_time_columns(self._names, self._cells) or [0]
-        self.time_cells = joined([self._column(index) for index in self._time_columns])
+        self.time_cells = joined(self._names, self._time_columns, self._column)
 
     def batch(self, site: Site, order: DateOrder | None) -> Batch:
         source, section = self._source, self._section

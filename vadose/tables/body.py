@@ -28,7 +28,8 @@ class Stretch:
 class Body:
     """Leaves out empty rows and comments, and follows the headers of files that were joined into one."""
 
-    def __init__(self, grid: Grid, header: Header) -> None:
+    def __init__(self, grid: Grid, header: Header, typed: bool = False) -> None:
+        """In a `typed` sheet a short last row is as its writer meant it, and not cut off."""
         self._grid, self._header = grid, header
         self._keys = [name_key(name) for name in header.names]
         self._repeats = {_row_key(row.cells) for row in (*header.above, *header.below)}
@@ -38,7 +39,7 @@ class Body:
         self._width = len(header.names)
         self._places: list[int | None] | None = None  # of our columns under a later header
         self._since_header = 9
-        self._ragged = False
+        self._ragged = typed
 
     @property
     def rearranged(self) -> bool:

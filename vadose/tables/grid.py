@@ -1,7 +1,7 @@
 """Rows of cells, whether they come from a text file or from a workbook's tab."""
 
 from abc import ABC, abstractmethod
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -64,8 +64,11 @@ class Grid(ABC):
 
     def decimals(self, first_row: int = 1, stated: str | None = None) -> Decimals:
         cells = [cell for row in self.head if row.number >= first_row for cell in row.cells]
-        doubtful = any("," in cell and EITHER_WAY.fullmatch(cell) for cell in cells)
-        return Decimals(marks_in("\n".join(cells)), self.separator, stated, doubtful)
+        seen = marks_in("\n".join(cells))
+        doubtful = Counter(found[1] for found in map(EITHER_WAY.fullmatch, cells) if found)
+        if not seen and self.separator == "," and doubtful["."] > doubtful[","] > 0:  # 45.123 beside "1,000"
+            seen = frozenset(".")
+        return Decimals(seen, self.separator, stated, doubtful[","] > 0)
 
     def error(self, cause: str, row: int | None = None) -> InputError:
         tab = f", tab {self.tab!r}" if self.tab else ""

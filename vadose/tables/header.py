@@ -129,8 +129,9 @@ def _likeliest(head: list[Row], keys: set[str]) -> int:
         number, cells = head[index]
         filled = [cell for cell in cells if cell]
         labelled = len(cells) > 1 and cells[0].endswith(":") and not cells[1].endswith(":")
+        unnamed_time = len(cells) == width == 2 and not cells[0]  # as pandas saves one series
         return (
-            2 * len(filled) > width and not labelled,
+            (2 * len(filled) > width or unnamed_time) and not labelled,
             _hits(filled, keys) if keys else 0,
             any(has_data[index + 1 : index + 4]),
             not has_data[index] and not _is_units(cells),

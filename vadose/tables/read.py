@@ -41,7 +41,7 @@ class Table:
         self.footer: list[list[str]] = []  # remarks, totals and means under the table
         self.rows: list[int] = []
         self._cells: list[list[str]] = []
-        for stretch in Body(grid, header).stretches():
+        for stretch in Body(grid, header, typed=True).stretches():
             if stretch.faults:
                 raise grid.error(stretch.faults[0][1], stretch.faults[0][0])
             self.rows += stretch.numbers
@@ -102,7 +102,7 @@ class Table:
     def times(self, column: str, zone: tzinfo, date_order: DateOrder | None = None) -> NDArray[np.int64]:
         """Unix seconds. A date is joined with its clock time, where that has a column of its own."""
         places = find_time_columns(self._header.names, self._cells, self._place(column))
-        cells = joined([self._column(self.columns[place]) for place in places])
+        cells = joined(self._header.names, places, lambda place: self._column(self.columns[place]))
         stamps = parse_stamps(cells, order_in(self._grid, iter([cells]), date_order)[0])
         for index, cause in stamps.faults.items():
             raise self.error(index, f"{column}: {cause}")

@@ -33,6 +33,7 @@ class TimedTable:
     time_columns: list[int]
     zone: tzinfo
     date_order: DateOrder | None = None
+    typed: bool = False  # by hand, and not by a logger
     # Asked about each row that has no time. It may raise, or say that the row is part of the layout.
     is_layout: Callable[[int, list[str]], bool] = lambda number, row: False
     _found: tuple[DateOrder | None, bool] | None = None
@@ -40,7 +41,7 @@ class TimedTable:
     def stretches(self, start: Bookmark, mark: Bookmark) -> Iterator[Timed]:
         """Read on from `start`. `mark` describes the file as it is now. The last stretch may be empty."""
         self._found = (start.date_order, True) if start.date_order else None
-        body = Body(self.grid, self.header)
+        body = Body(self.grid, self.header, self.typed)
         stretches = body.stretches(start.row)
         held, held_times = Stretch([], [], [], 1.0), Times(np.zeros(0, np.int64), np.zeros(0, np.int64))
         current: Stretch | None = next(stretches, held)
@@ -76,7 +77,7 @@ class TimedTable:
         return Stretch(numbers, rows, sorted(faults), stretch.progress), times[good]
 
     def _cells(self, stretch: Stretch) -> Sequence[str]:
-        return joined([stretch.column(index) for index in self.time_columns])
+        return joined(self.header.names, self.time_columns, stretch.column)
 
     def _stamps(self, cells: Sequence[str]) -> Stamps:
         if self._found is None and not any(map(needs_order, cells[:5])):

@@ -1,7 +1,7 @@
 """Which columns give a row's time, and their cells as one text."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 from itertools import takewhile
 
@@ -20,12 +20,13 @@ TIME_NAMES = (
     "datum",
     "ts",
 )
-_PARTS = ("year|yyyy|yr", "month|mon|mo", "day|dd", "hour|hr|hh", "minute|min", "second|sec")
+_PARTS = ("year|yyyy|yr|yearrtm", "month|mon|mo", "day|dd", "hour|hr|hh", "minute|min", "second|sec")
+_DAY_OF_YEAR = re.compile("doy|dayofyear|julianday|julian|jday|yday|dayrtm")
 _CLOCK = re.compile(
     r"\d\d?(?:[:.h]\d\d(?::\d\d)?(?:[.,]\d+)?|(?=\s*[ap]))\s*(?:[ap]\.?m\.?)?\s*(?:z|utc|[+-][\d:]+)?", re.I
 )
 _CLOCK_NAME = re.compile(
-    r"(local)?(time(ofday)?|hour|clock|uhrzeit|zeit|heure|hora|hhmm)(h|hhmm|hhmmss|local|utc.*|gmt.*)?"
+    r"(local)?(time(ofday)?|hour|clock|uhrzeit|zeit|heure|hora|hhmm|hourminute(rtm)?)(h|hhmm|hhmmss|local|utc.*|gmt.*)?"
 )
 _MIDNIGHT = re.compile(r"[T ]0?0:00(?::00(?:\.0+)?)?$| 12:00(?::00)? AM$")
 
@@ -49,11 +50,18 @@ def find_time_columns(names: list[str], rows: list[list[str]], named: int | None
         candidates = [i for i in candidates if _has_clock(samples[i])] or candidates
         plain = len(candidates) == 1 or candidates[0] in known
         return _with_clock(candidates[0], clocks, samples) if plain else []
-    places = (next((i for i, key in enumerate(keys) if re.fullmatch(part, key)), None) for part in _PARTS)
-    parts = [i for i in takewhile(lambda place: place is not None, places) if i is not None]
+    parts = _named(keys, _PARTS)
+    if len(parts) == 1 and (days := [i for i, key in enumerate(keys) if _DAY_OF_YEAR.fullmatch(key)]):
+        return [*parts, days[0], *(_named(keys, _PARTS[3:]) or clocks[:1])]
     if len(parts) >= 3:
         return parts if parts[3:] else parts + clocks[:1]
     return clocks[:1] if named is not None or not rows else []
+
+
+def _named(keys: list[str], patterns: Sequence[str]) -> list[int]:
+    """The column of each pattern, up to the first that has none."""
+    places = (next((i for i, key in enumerate(keys) if re.fullmatch(part, key)), None) for part in patterns)
+    return [i for i in takewhile(lambda place: place is not None, places) if i is not None]
 
 
 def _with_clock(day: int, clocks: list[int], samples: list[list[str]]) -> list[int]:
@@ -81,15 +89,32 @@ def _is_named_clock(key: str, cells: list[str]) -> bool:
     return bool(_CLOCK_NAME.fullmatch(key)) and 2 * short >= len(cells)
 
 
-def joined(columns: Sequence[Sequence[str]]) -> Sequence[str]:
+def joined(
+    names: Sequence[str], places: Sequence[int], column: Callable[[int], Sequence[str]]
+) -> Sequence[str]:
     """The cells of the time columns as one text for each row."""
+    columns = [column(place) for place in places]
+    if places[1:] and _DAY_OF_YEAR.fullmatch(name_key(names[places[1]])):
+        pairs = list(map(_month_and_day, columns[0], columns[1]))
+        columns[1:2] = [month for month, _ in pairs], [day for _, day in pairs]
     if len(columns) == 1:
         return columns[0]
+    if re.search("hhmm$|hourminute", name_key(names[places[-1]])):  # 30 is half past midnight
+        columns[-1] = [cell.strip().zfill(4) if cell.strip().isdecimal() else cell for cell in columns[-1]]
     if len(columns) == 2:
         days = {cell: _as_day(cell) for cell in set(columns[0])}
         clocks = {cell: "" if is_missing(cell) else " " + _as_clock(cell) for cell in set(columns[1])}
         return [days[day] and days[day] + clocks[clock] for day, clock in zip(*columns, strict=True)]
     return [_from_parts([cell.strip() for cell in cells]) for cells in zip(*columns, strict=True)]
+
+
+def _month_and_day(year: str, day_of_year: str) -> tuple[str, str]:
+    """Anything but a day of that year is left in the month's place, to be reported as no date."""
+    if re.fullmatch(r"(19|20)\d\d \d{1,3}", f"{year.strip()} {day_of_year.strip()}"):
+        day = date(int(year), 1, 1) + timedelta(int(day_of_year) - 1)
+        if day.year == int(year):
+            return str(day.month), str(day.day)
+    return day_of_year and f"day {day_of_year}", ""
 
 
 def _from_parts(cells: list[str]) -> str:

@@ -3,15 +3,18 @@
 import re
 import zipfile
 import zlib
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, time, timedelta
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 from python_calamine import CalamineError, CalamineSheet, CalamineWorkbook, PasswordError, SheetVisibleEnum
 
 from vadose.errors import InputError
+from vadose.tables.dates import is_date
 from vadose.tables.grid import MOST_COLUMNS, Block, Grid
 from vadose.tables.numbers import EITHER_WAY
 from vadose.tables.text import reading
@@ -35,7 +38,7 @@ class Tab(Grid):
         if self._sheet.width > MOST_COLUMNS:
             raise self.error(f"it has more than {MOST_COLUMNS:,} columns")
         last_row = self._sheet.end[0] + 1
-        rows = islice(self._sheet.iter_rows(), first_row - 1, None)
+        rows = islice(_with_merged_dates(self._sheet), first_row - 1, None)
         size = 300 if small else _BLOCK_CELLS // self._sheet.width
         while True:
             with _refusing(self.path):
@@ -45,6 +48,23 @@ class Tab(Grid):
             stop = first_row + len(block)
             yield Block(range(first_row, stop), block, min((stop - 1) / last_row, 1))
             first_row = stop
+
+
+def _with_merged_dates(sheet: CalamineSheet) -> Iterator[list[Any]]:
+    """A date in cells that are merged downwards holds for each of their rows."""
+    left = sheet.start[1] if sheet.start else 0  # rows begin at the first column in use
+    merged = defaultdict(list)
+    for (top, column), (bottom, _) in sheet.merged_cell_ranges or ():
+        merged[top].append((column - left, bottom))
+    held: list[tuple[int, int, Any]] = []
+    for number, row in enumerate(sheet.iter_rows()):
+        held = [entry for entry in held if entry[1] >= number]
+        for column, _, day in held:
+            row[column] = row[column] or day
+        for column, bottom in merged.get(number, ()):
+            if 0 <= column < len(row) and is_date(_text(row[column])):
+                held.append((column, bottom, row[column]))
+        yield row
 
 
 def tab_names(path: Path) -> list[str]:
