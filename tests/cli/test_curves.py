@@ -110,3 +110,7 @@ def test_calibrate(vadose, tmp_path):
     assert (row["b"], row["b_low"], row["samples"]) == (1, None, 12)
     vadose("calibrate", sheet, "--by", "depth", "-o", "k.svg")
     assert "θ^0.7083 + 0.184" in (tmp_path / "k.svg").read_text(encoding="utf-8")
+
+
+def test_a_figure_alone_does_not_hide_a_calibrations_warnings(vadose, data):
+    assert "not identifiable" in vadose("calibrate", data / "piracicaba/grav_fdr.csv", "-o", "k.svg").stderr

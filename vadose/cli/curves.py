@@ -283,6 +283,10 @@ def calibrate(
         calibrations.brief_calibration_sheet if on_screen and result.by else calibrations.calibration_sheet
     )
     emit(table(result), form, output, _drawn("calibration", "calibration_figure", result))
+    if output:  # the lines below must not be pasted unwarned
+        for samples, found in result.groups:
+            if warnings := found if isinstance(found, str) else "; ".join(found.warnings):
+                say(f"warning: {samples.group + ': ' if samples.group else ''}{warnings}")
     lines = calibrations.settings_lines(
         result, name, start.date() if start else None, end.date() if end else None
     )

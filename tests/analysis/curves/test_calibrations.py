@@ -34,6 +34,11 @@ def read(tmp_path):
         ("raw count,theta|140000,30|140000,30", {"air": 160000, "water": 120000}),
         ("Air count: 160000|Water count: 120000|count,depth,theta|140000,10,30|140000,20,30", {}),
         ("sf,w_pct,dry density (kg/m3)|0.5,25,1200|0.5,20,1500", {}),
+        (
+            "Diviner SF,Can M1 (g),Can + wet soil M2 (g),Can + dry soil M3 (g),V|0.5,9,159,129,100|0.5,5,165,135,",
+            {},
+        ),
+        ("sf,Water content (% v/v),dry_density|0.5,30,1.2|0.5,30,1.5", {}),
         ("sf,wet_g,dry_g,ring_volume_cm3|0.5,150,120,100|0.5,160,130,", {}),
         ("sf,Mw (g),Md (g),ID (mm),h (mm)|0.5,150,120,50,50.9296|0.5,160,130,50,50.9296", {}),
         ("sf,wet_g,dry_g,dia_mm,height_m|0.5,150,120,50,0.0509296|0.5,160,130,,", {}),
@@ -55,6 +60,8 @@ def test_sheets(read, text, given):
         ("count,theta|150000,30", "--air"),
         ("sf,theta|0.5,30|75,30", "row 3.*SF is 75"),
         ("sf,w_pct|0.5,30", "ring's size"),
+        ("sf,Water content (g/g)|0.5,0.3", "ring's size"),
+        ("sf,theta (%)|0.5,0.3|0.6,0.4", "named as percent"),
         ("sf,wet_g,dry_g,diameter_mm,height_mm|0.5,150,120,5,5", "row 2.*check the units"),
         ("sf,wet_g,dry_g,diameter,height|0.5,150,120,5,5", "add the unit"),
     ],
@@ -84,4 +91,11 @@ def test_a_depth_that_determines_nothing_takes_the_pooled_calibration(data):
     assert [(each.top_m, round(each.b, 3)) for each in ranges] == [
         (0, 0.681),
         *((top, 0.484) for top in (0.1, 0.225, 0.45, 0.8)),
+    ]
+
+
+def test_a_plain_water_content_beside_a_density_is_not_converted_silently(tmp_path):
+    (tmp_path / "field.csv").write_text("sf,water_content_pct,dry_density\n0.5,25,1.2\n")
+    assert read_samples(tmp_path / "field.csv").notes == [
+        "water_content_pct is read as gravimetric, in percent"
     ]

@@ -30,6 +30,7 @@ def read(tmp_path):
         ("psi_MPa", 2000),
         ("head_m", 19.6133),
         ("Applied pressure (bar)", 200),
+        ("Pressure applied (kPa)", 2),
         ("ua-uw (kN/m²)", 2),
     ],
 )
@@ -57,6 +58,11 @@ def test_suction_columns(read, name, kpa):
             for name in ("saturation_pct", "Degree of saturation (%)", "Sr", "S (%)")
         ),
         ("w", 1.4, "w"),
+        ("Moisture content (% v/v)", 30, "theta_pct"),
+        ("Water content by volume (%)", 30, "theta_pct"),
+        ("Water content (% by weight)", 30, "w_pct"),
+        ("Avg gravimetric water content", 30, "w_pct"),
+        ("theta_measured", 0.3, "theta"),
         ("saturation", 0.9, "saturation"),
     ],
 )

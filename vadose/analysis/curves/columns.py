@@ -14,19 +14,20 @@ from vadose.tables.read import Table
 
 LENGTHS = {"mm": 0.1, "cm": 1.0, "m": 100.0}  # to cm
 _REPEAT = r"(?:\x00?(?:rep|replicate|trial|specimen|reading|no|r)?\d{1,2})?"
+_QUALIFIER = "(?:measured|observed|mean|average|avg)?"
 
 _CONTENT = "(?:soil)?(?:water|moisture)(?:content)?"
 _WATER: dict[Basis, str] = {
     "volumetric": f"(?:vol|volumetric)(?:{_CONTENT})?(?:theta|θ|vwc)?v?|(?:{_CONTENT})?(?:theta|θ)(?:v|w|vol)?"
-    f"|vwc|vmc|swc|wv|{_CONTENT}(?:vol|volumetric)",
+    f"|vwc|vmc|swc|wv|{_CONTENT}(?:vol|volumetric|byvolume)",
     "gravimetric": f"(?:grav|gravimetric)(?:{_CONTENT})?w?|(?:{_CONTENT})?w|gwc|gmc|wgrav|ω|(?:theta|θ)(?:g|grav)"
-    f"|{_CONTENT}(?:grav|gravimetric)",
+    f"|{_CONTENT}(?:grav|gravimetric|by(?:mass|weight))",
     "saturation": "(?:deg|degree)?(?:of)?(?:saturation|sat)(?:sr?)?|sr?|sw|dos",
 }
-_PERCENT = dict.fromkeys(["pct", "percent", "volpct", "pctvol", "pctvv"], 100.0)
-_FRACTION = dict.fromkeys(
-    ["fraction", "frac", "decimal", "m3m3", "cm3cm3", "m3m\x003", "cm3cm\x003", "vv", "gg", "kgkg"], 1.0
-)
+_PLAIN = f"{_CONTENT}|wc|mc"
+_BY_VOLUME = "volpct|pct(?:vol|vv|byvol(?:ume)?)|c?m3c?m\x00?3|vv"  # these units tell the basis
+_BY_MASS = "wtpct|pct(?:wt|ww|(?:by)?(?:dry)?(?:weight|mass))|gg|kgkg"
+_WATER_UNITS = ("pct", "percent", "fraction", "frac", "decimal", _BY_VOLUME, _BY_MASS)
 
 
 @dataclass(frozen=True)
@@ -39,9 +40,7 @@ class Column:
 def matching(table: Table, stems: str, units: Iterable[str] = ()) -> list[Column]:
     """The first column whose name is a stem and perhaps a unit, with its numbered repeats."""
     unit = "|".join(units) or "(?!)"
-    pattern = re.compile(
-        f"(?:measured|observed|mean|average)?({stems}){_REPEAT}(?:_?({unit})(?:_\\2)?)?{_REPEAT}"
-    )
+    pattern = re.compile(f"{_QUALIFIER}({stems}){_QUALIFIER}{_REPEAT}(?:_?({unit})(?:_\\2)?)?{_REPEAT}")
     parsed = (
         (label, next(filter(None, map(pattern.fullmatch, _keys(label))), None)) for label in table.columns
     )
@@ -119,7 +118,20 @@ def groups(keys: Iterable[tuple[str, ...]]) -> dict[tuple[str, ...], list[int]]:
 
 def water_columns(table: Table, basis: Basis | None) -> list[Column]:
     """The columns of that basis; for None, those whose name does not tell the basis."""
-    return matching(table, _WATER[basis] if basis else f"{_CONTENT}|wc|mc", _PERCENT | _FRACTION)
+    named = matching(table, _WATER[basis], _WATER_UNITS) if basis else []
+    return named or [
+        each for each in matching(table, _PLAIN, _WATER_UNITS) if _basis_of_unit(each.unit) == basis
+    ]
+
+
+def _basis_of_unit(unit: str) -> Basis | None:
+    return (
+        "volumetric"
+        if re.fullmatch(_BY_VOLUME, unit)
+        else "gravimetric"
+        if re.fullmatch(_BY_MASS, unit)
+        else None
+    )
 
 
 def basis_of(name: str) -> Basis | None:
@@ -130,7 +142,9 @@ def basis_of(name: str) -> Basis | None:
 def stated_whole(label: str) -> float | None:
     """100 if the name says percent, 1 if it says fraction."""
     key = name_key(label)
-    return next((whole for unit, whole in (_PERCENT | _FRACTION).items() if unit in key), None)
+    if re.search("pct|percent", key):
+        return 100.0
+    return 1.0 if re.search(f"frac|decimal|(?:{_BY_VOLUME}|{_BY_MASS}){_REPEAT}$", key) else None
 
 
 def guess_whole(values: Array, basis: Basis) -> float:
@@ -143,11 +157,13 @@ def guess_whole(values: Array, basis: Basis) -> float:
 
 def gravimetric(table: Table, notes: list[str]) -> Array | None:
     """w as a fraction, from a column of it or from one that names no basis."""
-    if not (columns := water_columns(table, "gravimetric") or water_columns(table, None)):
+    named = water_columns(table, "gravimetric")
+    if not (columns := named or water_columns(table, None)):
         return None
     values = row_means(table, columns)
-    if (whole := stated_whole(columns[0].label)) is None:
-        whole = guess_whole(values, "gravimetric")
+    stated = stated_whole(columns[0].label)
+    whole = stated or guess_whole(values, "gravimetric")
+    if not (stated and named):
         notes.append(f"{columns[0].label} is read as gravimetric, in {'percent' if whole > 1 else 'g/g'}")
     refuse(table, values < 0, values, "a water content of {} is negative")
     return values / whole

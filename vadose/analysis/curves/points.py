@@ -23,7 +23,7 @@ from vadose.tables.read import Table, read_table
 
 _SUCTION = (
     "(?:applied|soil|water|matric|matrix|total|air|pressure|capillary|suction)*"
-    "(?:suction|head|potential|tension|pressure)(?:psi|ψ|h|uauw)??|psi|ψ|h|uauw|mpot"
+    "(?:suction|head|potential|tension|pressure)(?:applied|psi|ψ|h|uauw)??|psi|ψ|h|uauw|mpot"
 )
 _SUCTION_UNITS = (
     "kpa",
@@ -276,12 +276,8 @@ def read_water(specimens: Specimens, layout: Layout, notes: list[str]) -> tuple[
             " saturation_pct, nor wet_mass_g and dry_mass_g; name it with --water-column."
             f" The columns are: {', '.join(table.columns[:40])}"
         )
-    key = name_key(chosen[0])
     if basis is None:
-        by_mass = key.endswith(("gg", "kgkg")) or (
-            key.startswith(("moisturecontent", "mc")) and "m3" not in key
-        )
-        basis = "gravimetric" if by_mass else "volumetric"
+        basis = "gravimetric" if re.search("moisturecontent|^mc", name_key(chosen[0])) else "volumetric"
         notes.append(f"{chosen[0]} is read as {basis}; if it is not, rename it to theta or w, or add --basis")
     elif not layout.basis and not layout.water_column and sum(map(bool, named.values())) > 1:
         notes.append(f"{chosen[0]} is used; --basis or --water-column chooses another column")

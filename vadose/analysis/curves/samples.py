@@ -118,11 +118,15 @@ def _theta_pct(table: Table, given: Given, notes: list[str]) -> Array:
     if (whole := columns.stated_whole(found[0].label)) is None:
         whole = columns.guess_whole(theta, "volumetric")
         notes += [f"{found[0].label} is read as a fraction; A is for θ in percent"] * (whole == 1)
+    elif whole == 100 and (theta > 0).any() and not (theta > 1).any():
+        raise InputError(f"{table.path}: {found[0].label!r} is named as percent, but no value is above 1")
     return theta * (100 / whole)
 
 
 def _scaled_frequency(table: Table, given: Given) -> Array:
-    if (sf := measure(table, "sf|scaledfreq(?:uency)?(?:sf)?", {"": 1.0})) is not None:
+    if (
+        sf := measure(table, "(?:diviner|probe|sensor|field)?(?:sf|scaledfreq(?:uency)?(?:sf)?)", {"": 1.0})
+    ) is not None:
         return sf
     if (count := measure(table, _SOIL_COUNT, {"": 1.0})) is None:
         raise InputError(

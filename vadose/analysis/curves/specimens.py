@@ -29,10 +29,11 @@ _VOLUMES = {"": 1.0, "cm3": 1.0, "cc": 1.0, "ml": 1.0, "mm3": 1e-3, "m3": 1e6}
 _DENSITIES = {"": 1.0, "gcm3": 1.0, "gcc": 1.0, "mgm3": 1.0, "tm3": 1.0, "kgm3": 1e-3, "gcm\x003": 1.0}
 _HOLDER = "ring|tare|can|tin|container|dish|core|cylinder"
 _MASS = "mass|weight|wt"
+_SYMBOL = r"(?:[mw]\d)?"  # as a standard's form numbers its masses: M1, W2
 _WORDS = f"(?:{_MASS}|of|the|soil|sample|specimen|total|gross|and|plus|with|{_HOLDER})*"
 _WET = f"{_WORDS}(?:wet|moist|fresh){_WORDS}|m(?:wet|w)|{_WORDS}(?:{_MASS}){_WORDS}"
 _DRY = f"{_WORDS}(?:oven)?(?:dry|dried|solids){_WORDS}|m(?:dry|d|s)"
-_TARE = f"(?:{_MASS}|of|empty|m)*(?:{_HOLDER})(?:{_MASS})?"
+_TARE = f"(?:{_MASS}|of|empty|m)*(?:{_HOLDER})(?:{_MASS})?{_SYMBOL}"
 _PART = "(?:ring|core|cylinder|sample|specimen|inner|internal|inside|of)*"
 
 
@@ -64,7 +65,7 @@ class Specimens:
         )
 
     def _mass_g(self, stems: str, *, spread: bool = False) -> Array | None:
-        stems = f"(?!{_TARE}(?:_?(?:g|kg|gm|grams))*$)(?:{stems})"
+        stems = f"(?!{_TARE}(?:_?(?:g|kg|gm|grams))*$)(?:{stems}){_SYMBOL}"
         if (mass := measure(self.table, stems, _GRAMS)) is None:
             return None
         if spread:

@@ -82,14 +82,11 @@ def analyse(
             Topic.estimate: lambda: study.estimates.table(),
         }
         found = tables[topic]()
-        answer(
-            found.sheet(),
-            study.site,
-            form,
-            output,
-            None if topic in (Topic.flow, Topic.storage, Topic.delay) else figure,
-        )
-        tell(found.notes)
+        drawn = topic in (Topic.envelope, Topic.diffusion, Topic.estimate)
+        try:
+            answer(found.sheet(), study.site, form, output, figure if drawn else None)
+        finally:  # they also say why there is nothing to draw
+            tell(found.notes)
 
 
 def report(
