@@ -102,3 +102,17 @@ def test_a_few_small_suctions_of_the_other_sign_are_pore_pressures(tmp_path, sig
         assert f"other sign in row {number}: that is read as pore pressure" in "".join(comparison.notes)
     with pytest.raises(InputError, match=r"row 3.*other sign"):
         compared(written(5, -40, 20, 60), lab)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Tensiometer reading (kPa),Note,Moisture content (%)",
+        "Field suction (kPa),Water content (%),Field water content (%)",
+    ],
+)
+def test_the_names_of_a_field_sheet(tmp_path, header):
+    lines = [f"{kpa},10,{theta_pct(kpa) + 1}" for kpa in (20, 40, 60)]
+    (tmp_path / "pairs.csv").write_text("\n".join([header, *lines]))
+    (row,) = compared(tmp_path / "pairs.csv", write_lab(tmp_path / "lab.csv"), model="vg").table().rows
+    assert row.bias_pct == pytest.approx(1, abs=1e-3)

@@ -104,5 +104,7 @@ def test_many_depths_have_their_seasons_side_by_side(tmp_path):
     with record.open() as store:
         blocks = [block for each in build_report(Study(record.site, store)).sections for block in each.blocks]
     suctions, strengths = (each for each in blocks if isinstance(each, Table) and "belg" in each.columns)
-    assert suctions.texts[9] == ["1.0", "3", "50.0 (50.0 to 50.0)", "20.0 (11.0 to 29.0)", "10.0", "50.0"]
-    assert strengths.texts[9][2:] == ["18.0", "16.6", "27.2 (27.2 to 27.2)", "20.8 (18.9 to 22.7)"]
+    assert ["|".join(table.texts[9]).replace("\u00a0", " ") for table in (suctions, strengths)] == [
+        "1.0|3|50.0 (50.0 to 50.0)|20.0 (11.0 to 29.0)|10.0|50.0",
+        "1.0|measured|18.0|16.6|27.2 (27.2 to 27.2)|20.8 (18.9 to 22.7)",
+    ]

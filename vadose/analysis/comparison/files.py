@@ -1,5 +1,6 @@
 """Field pairs that come in a file of their own, with no site."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -16,9 +17,13 @@ from vadose.analysis.curves.specimens import Specimens
 from vadose.analysis.daily import Floats
 from vadose.errors import InputError
 from vadose.soil.retention.phases import Basis
+from vadose.tables.names import name_key
 from vadose.tables.read import Table, read_table
 
 _TIME_NAMES = ("time", "timestamp", "datetime", "date time", "date")
+# These go before the names that a lab file has too, as the sheet may hold the lab's values beside them.
+_FIELD_SUCTION = "(field(matric|soil)?suction|tensiometer(reading|suction)?)([kh]pa|[cm]bar|cb|cm)"
+_FIELD_WATER = "field(vol(umetric)?)?((water|moisture)content|theta|θ|vwc)(pct)?"
 
 
 @dataclass(frozen=True)
@@ -61,14 +66,18 @@ def file_cases(
 
 def _read_pairs(table: Table, zone: tzinfo, notes: list[str]) -> tuple[Pairs, Basis]:
     """One for each row, NaN where a value is missing."""
+
+    def named(pattern: str) -> str | None:
+        return next((label for label in table.columns if re.fullmatch(pattern, name_key(label))), None)
+
     said: list[str] = []
+    layout = Layout(suction_column=named(_FIELD_SUCTION), water_column=named(_FIELD_WATER))
     try:
-        suction = read_suction(table, Layout(), said, in_field=True)
-        water, basis, whole = read_water(Specimens(table), Layout(), said)
+        suction = read_suction(table, layout, said, in_field=True)
+        water, basis, whole = read_water(Specimens(table), layout, said, in_field=True)
     except InputError as error:
         raise InputError(by_renaming(str(error))) from None
-    # A field probe measures by volume, so that reading of a plain name needs no remark.
-    notes += [f"{table.path}: {by_renaming(note)}." for note in said if "read as volumetric" not in note]
+    notes += [f"{table.path}: {by_renaming(note)}." for note in said]
     with np.errstate(invalid="ignore"):
         water_pct = 100 / whole * np.nansum(water, 0) / np.isfinite(water).sum(0)
     codes = {name or "": code for code, name in BRANCHES.items()}

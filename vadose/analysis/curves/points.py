@@ -256,7 +256,9 @@ def _suction_numbers(table: Table, label: str) -> Array:
     return values
 
 
-def read_water(specimens: Specimens, layout: Layout, notes: list[str]) -> tuple[Array, Basis, float]:
+def read_water(
+    specimens: Specimens, layout: Layout, notes: list[str], *, in_field: bool = False
+) -> tuple[Array, Basis, float]:
     """One row for each column of replicates."""
     table = specimens.table
     named = {
@@ -277,8 +279,12 @@ def read_water(specimens: Specimens, layout: Layout, notes: list[str]) -> tuple[
             f" The columns are: {', '.join(table.columns[:40])}"
         )
     if basis is None:
-        basis = "gravimetric" if re.search("moisturecontent|^mc", name_key(chosen[0])) else "volumetric"
-        notes.append(f"{chosen[0]} is read as {basis}; if it is not, rename it to theta or w, or add --basis")
+        # A lab's "moisture content" is by mass, but a field probe measures by volume.
+        moisture = re.search("moisturecontent|^mc", name_key(chosen[0]))
+        basis = "gravimetric" if moisture and not in_field else "volumetric"
+        if moisture or not in_field:
+            remedy = "rename it to theta or w" + ", or add --basis" * (not in_field)
+            notes.append(f"{chosen[0]} is read as {basis}; if it is not, {remedy}")
     elif not layout.basis and not layout.water_column and sum(map(bool, named.values())) > 1:
         notes.append(f"{chosen[0]} is used; --basis or --water-column chooses another column")
     values = np.array([table.numbers(label) for label in chosen])

@@ -119,7 +119,10 @@ def _theta_pct(table: Table, given: Given, notes: list[str]) -> Array:
         whole = columns.guess_whole(theta, "volumetric")
         notes += [f"{found[0].label} is read as a fraction; A is for θ in percent"] * (whole == 1)
     elif whole == 100 and (theta > 0).any() and not (theta > 1).any():
-        raise InputError(f"{table.path}: {found[0].label!r} is named as percent, but no value is above 1")
+        raise InputError(
+            f"{table.path}: {found[0].label!r} is named as percent, but no value is above 1."
+            " If it is a fraction, name it theta"
+        )
     return theta * (100 / whole)
 
 

@@ -75,7 +75,9 @@ def fixed(value: float | None, places: int = 1) -> str:
 
 def spread(mean: float | None, low: float | None, high: float | None, lower_bound: bool) -> str:
     """A season in one cell, for tables that set the seasons side by side."""
-    return "" if mean is None else f"{'≥ ' * lower_bound}{fixed(mean)} ({fixed(low)} to {fixed(high)})"
+    return (
+        "" if mean is None else f"{'≥ ' * lower_bound}{fixed(mean)} ({fixed(low)}\u00a0to\u00a0{fixed(high)})"
+    )
 
 
 def numbered(sections: Iterable[Section]) -> list[Section]:

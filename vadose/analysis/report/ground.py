@@ -82,6 +82,6 @@ def _strength_table(station: str, rows: list[StrengthRow]) -> Table:
     return Table(
         f"Shear strength (kPa) at {station}, all years together: the mean, and the range that holds 90 % of the days."
         + bounds_said(row.lower_bound for row in rows),
-        ("Depth (m)", "Suction is", "Net stress (kPa)", "At zero suction", *seasons),
+        ("Depth (m)", "Suction is", "Net stress", "At zero suction", *seasons),
         cells,
     )
