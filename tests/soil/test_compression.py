@@ -11,12 +11,12 @@ STRESS = np.array([1.0, 10, 100, 1000, 10_000])
 
 def test_casagrandes_construction_worked_by_hand():
     # The tangent at 10 kPa falls 0.2 a cycle, so the bisector 0.1; the virgin line passes 0.05 above the bend.
-    pressure, tangent = casagrande(STRESS, np.array([2, 1.95, 1.6, 1.2, 0.8]))
+    ((pressure, tangent),) = casagrande(STRESS, np.array([2, 1.95, 1.6, 1.2, 0.8]))
     assert (tangent.stress_kpa, tangent.index, pressure) == approx((10, 0.2, 10 * 10 ** (0.05 / 0.3)))
 
 
 def test_a_straight_curve_has_no_preconsolidation_pressure():
-    assert casagrande(STRESS, 2 - 0.3 * np.log10(STRESS)) is None
+    assert casagrande(STRESS, 2 - 0.3 * np.log10(STRESS)) == []
 
 
 def test_first_loading_skips_loops_and_keeps_the_soaked_reading():

@@ -35,6 +35,13 @@ def test_a_step_too_fast_or_too_slow_for_its_readings_is_refused(construction, t
         construction(BY_HAND, terzaghi_step(BY_HAND, t90, 0.05))
 
 
+@pytest.mark.parametrize("construction", [root_time, log_time])
+@pytest.mark.parametrize(("creep", "noise"), [(0, 0.003), (0.05, 0), (0.05, 0.003), (0.3, 0.003)])
+def test_creep_or_noise_after_a_very_fast_step_is_not_taken_for_it(construction, creep, noise):
+    with pytest.raises(InputError):
+        construction(BY_HAND, terzaghi_step(BY_HAND, 0.02, creep, noise))
+
+
 def test_minichles_permeability_without_his_factor_of_100():
     k_m_s = permeability_m_s(7.82e-4 * 3155.76, 1000 * 0.97e-4 / 1.943)
     assert 1e11 * k_m_s == approx(3.83, abs=0.005)

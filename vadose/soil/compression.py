@@ -83,22 +83,27 @@ def unloading_index(stress_kpa: Floats, void_ratio: Floats) -> float | None:
     return float((e[end] - e[start]) / math.log10(stress[start] / stress[end]))
 
 
-def casagrande(stress_kpa: Floats, void_ratio: Floats) -> tuple[float, Line] | None:
-    """Preconsolidation pressure (Casagrande 1936) from first loading, and the tangent at the sharpest bend.
+def casagrande(stress_kpa: Floats, void_ratio: Floats) -> list[tuple[float, Line]]:
+    """Preconsolidation pressure (Casagrande 1936) from first loading, and the tangent at the bend.
 
     The bend is the point of greatest second derivative, and the bisector has half the tangent's slope, so
-    the result does not depend on the scale of a drawing. None if the curve does not steepen,
-    or has fewer than four points: three always put the bend at the middle one.
+    the result does not depend on the scale of a drawing. The sharpest bend comes first, then any within
+    a fifth of it. Empty if the curve does not steepen, or has fewer than four points: three always put
+    the bend at the middle one.
     """
     virgin = virgin_line(stress_kpa, void_ratio)
     x, indices = np.log10(stress_kpa), _indices(stress_kpa, void_ratio)
     before = int(np.searchsorted(stress_kpa, virgin.stress_kpa))
     if len(x) < 4 or before == 0 or indices[:before].min() > 0.9 * virgin.index:
-        return None
-    bend = 1 + int(np.argmax((np.diff(indices) / (x[2:] - x[:-2]))[:before]))
-    tangent = Line(float(stress_kpa[bend]), float(void_ratio[bend]), float(-np.gradient(void_ratio, x)[bend]))
-    gap = float(virgin.at(tangent.stress_kpa)) - tangent.void_ratio
-    return tangent.stress_kpa * math.pow(10, gap / (virgin.index - tangent.index / 2)), tangent
+        return []
+    sharpness, slopes = (np.diff(indices) / (x[2:] - x[:-2]))[:before], -np.gradient(void_ratio, x)
+    constructions = []
+    for bend in 1 + np.argsort(-sharpness, kind="stable")[: np.sum(sharpness >= 0.8 * sharpness.max())]:
+        tangent = Line(float(stress_kpa[bend]), float(void_ratio[bend]), float(slopes[bend]))
+        gap = float(virgin.at(tangent.stress_kpa)) - tangent.void_ratio
+        cycles = gap / (virgin.index - tangent.index / 2)
+        constructions.append((tangent.stress_kpa * math.pow(10, cycles), tangent))
+    return constructions
 
 
 def tangent_modulus(stress_kpa: Floats, strain: Floats) -> tuple[Floats, Floats]:

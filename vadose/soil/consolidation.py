@@ -30,6 +30,10 @@ class RootTime:
     slope: float
     early_points: int
 
+    @property
+    def d100(self) -> float:
+        return self.d0 + (self.d90 - self.d0) / 0.9
+
 
 @dataclass(frozen=True)
 class LogTime:
@@ -58,6 +62,7 @@ class _Record:
 
     def __init__(self, time: ArrayLike, reading: ArrayLike) -> None:
         t, d = np.asarray(time, float), np.asarray(reading, float)
+        self._start = float(d[0]) if t[0] == 0 else None
         t, d = t[t > 0], d[t > 0]
         # Means over twentieths of a log cycle: a logger's dense stretch must not outweigh the rest.
         _, group, count = np.unique(
@@ -78,6 +83,11 @@ class _Record:
 
     def time_of(self, reading: float) -> float:
         return float(np.interp(reading, self.fine_d, self.fine_t))
+
+    def check_primary(self, d0: float, d100: float) -> None:
+        """After a very fast step, a construction finds its shape in creep or noise, and cv is far too low."""
+        if self._start is not None and d0 - self._start > 2 * (d100 - d0):
+            raise InputError(_TOO_FAST)
 
     def steepest(self) -> tuple[float, float] | None:
         """Time and slope per log cycle at the inflection, from chords over a doubling of time.
@@ -124,9 +134,10 @@ def root_time(time: ArrayLike, reading: ArrayLike) -> RootTime:
             fit = tried[start, stop]
             break
         fit = tried[start, stop] = _taylor(record, np.arange(start, stop))
-        low, high = (fit.d0 + share * (fit.d90 - fit.d0) / 0.9 for share in (0.15, 0.6))
-    if record.d[1] > fit.d0 + 0.65 * (fit.d90 - fit.d0) / 0.9:
+        low, high = (fit.d0 + share * (fit.d100 - fit.d0) for share in (0.15, 0.6))
+    if record.d[1] > fit.d0 + 0.65 * (fit.d100 - fit.d0):
         raise InputError(_TOO_FAST)
+    record.check_primary(fit.d0, fit.d100)
     return fit
 
 
@@ -156,5 +167,6 @@ def log_time(time: ArrayLike, reading: ArrayLike) -> LogTime:
         raise InputError(_TOO_FAST)
     usable = (share >= 0.25) & (share <= 0.6)
     d0 = float(np.median(zeros[usable]) if usable.any() else zeros[0])
+    record.check_primary(d0, d100)
     t50 = record.time_of((d0 + d100) / 2)
     return LogTime(t50, float(steepest_t * 10**cycles), d0, d100, primary, float(secondary))

@@ -39,6 +39,23 @@ def test_minichles_compression_indices_and_his_slip(lab):
     assert rows[0]["preconsolidation_kpa"] == approx(220, rel=0.1)
 
 
+def test_two_bends_about_as_sharp_give_a_range(lab):
+    _, plain, rounded = lab("oedometer", merawi("e", MERAWI_E))
+    # Minichle draws 280 kPa.
+    assert "anywhere from 312 to 800 kPa" in rounded["warnings"]
+    assert "anywhere" not in plain["warnings"]
+
+
+def test_each_steps_own_settlement_is_not_taken_for_a_running_total(lab):
+    steps = {"TP-1": (0.78, 0.685, 0.677, 0.877, 0.88, 0.808, -0.042)}  # Minichle's appendix
+    with pytest.raises(InputError, match=r"row 8.*step_settlement_mm"):
+        lab("oedometer", merawi("ΔH (mm)", steps), height_mm=20)
+    (unfinished,) = lab("oedometer", merawi("ΔH (mm)", {"TP-1": steps["TP-1"][:6]}), height_mm=20)
+    assert "step_settlement_mm" in unfinished["warnings"]
+    rows = lab("oedometer", merawi("step_settlement_mm", steps), detail=True, height_mm=20)
+    assert column(rows, "strain_pct")[:6] == approx([50 * cm for cm in MERAWI_CM["TP-1"]])
+
+
 def test_ohde_from_minichles_settlements(lab):
     rows = lab("oedometer", merawi("Total compression (cm)", MERAWI_CM), height_mm=20)
     for row, settled in zip(rows, MERAWI_CM.values(), strict=True):
@@ -92,6 +109,15 @@ def test_minichles_cv_uses_half_the_height(lab):
     sheet = "height_mm,t90_min\n19.609,3.24"
     assert lab("cv", sheet)[0]["cv_root_m2_yr"] / 0.52596 == approx(25.16, abs=0.005)
     assert lab("cv", sheet, drainage="single")[0]["cv_root_m2_yr"] / 0.52596 == approx(100.64, abs=0.005)
+
+
+@pytest.mark.parametrize("first", [1, 2], ids=["from time 0", "from the first reading"])
+def test_a_step_that_was_mostly_over_at_once_gets_a_warning(lab, first):
+    readings = [line.split(",")[:2] for line in CV.example.splitlines()[first:]]
+    lines = [f"{t},{float(d) + 0.7 * (t != '0')}" for t, d in readings]
+    (row,) = lab("cv", "\n".join(["time_min,settlement_mm", *lines]), height_mm=20)
+    assert "cv may be far too low" in row["warnings"]
+    assert lab("cv", CV.example)[0]["warnings"] == ""
 
 
 def test_a_column_for_each_load(lab):

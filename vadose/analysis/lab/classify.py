@@ -26,7 +26,7 @@ _CU = Field("cu", "uniformity coefficient", f.NUMBER, 1)
 _CC = Field("cc", "curvature coefficient, cz", f.NUMBER, f.TINY)
 _DIAMETERS = tuple(Field(f"d{share}_mm", "", f.MM, f.TINY) for share in (10, 30, 60))
 _OVEN_LL = Field("ll_oven_dried", "liquid limit oven dried", f.PERCENT, 5, 1500)
-_SL = Field("sl", "shrinkage limit, ws", f.PERCENT, 1, 200)
+_SL = Field("sl", "shrinkage limit, volumetric shrinkage limit, ws", f.PERCENT, 1, 200)
 _LINEAR = Field("linear_shrinkage", "ls", f.PERCENT, high=60)
 _FREE_SWELL = Field("free_swell", "free swell index, fs, fsi", f.PERCENT, -50, 5000)
 _FROM_CURVE = (f.GRAVEL, f.SAND, f.FINES, f.CLAY, _PASSING_2, f.PASSING_425, _CU, _CC)
@@ -144,7 +144,7 @@ def _classify(row: Row) -> Classified:
 def _charts(results: list[Classified]) -> list[Panel]:
     plastic = [(r.ll, r.pi, r.sample) for r in results if r.ll and r.pi]
     right = max([100.0, *(1.1 * ll for ll, _, _ in plastic)])
-    top = 0.65 * right
+    top = max([0.65 * right, *(1.1 * pi for _, pi, _ in plastic)])
     series = [
         Series([point[0] for point in plastic], [point[1] for point in plastic], "points"),
         Series([12.4, 25.5, right], [4, 4, rules.a_line(right)], "guide"),

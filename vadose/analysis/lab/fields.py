@@ -11,8 +11,16 @@ from vadose.soil.index import GRAVITY
 from vadose.tables.numbers import parse_number
 
 _FILLERS = {"of", "the", "and", "plus", "with", "in", "at", "soil", "specimen", "sample", "oven"}
+_FILLERS |= {"situ", "developed", "coated"}
 _PRINCIPAL = {"sigma1", "sigma3", "s1", "s3", "cell", "confining", "principal"}  # may be total or effective
-_SYNONYMS = {"weight": "mass", "wt": "mass", "moisture": "water", "dried": "dry", "moist": "wet"}
+_SYNONYMS = {
+    "weight": "mass",
+    "wt": "mass",
+    "vol": "volume",
+    "moisture": "water",
+    "dried": "dry",
+    "moist": "wet",
+}
 _SYNONYMS |= dict.fromkeys(("container", "tin", "tare", "dish", "cup"), "can")
 _SYNONYMS |= dict.fromkeys(("percent", "percentage", "perc"), "pct")
 _SYNONYMS |= dict.fromkeys(("bottle", "flask", "pyknometer"), "pycnometer")
@@ -33,6 +41,9 @@ _SIGNS = {
     "Δ": "delta ",
     "μ": "u",
 }
+# M1, Vf, ΔH, σ′v0, or a difference such as σ1-σ3.
+_SYMBOL = re.compile(r"(?<![\w/])(?:Δ?[A-Za-z]|Δ?[α-ω][′'’]?\w?)\w?(?![\w/])")
+_LOOSE = 100  # added to the rank of a name that fits only without its symbols, or by a bracketed gloss
 
 
 def _words(text: str) -> list[str]:
@@ -131,6 +142,22 @@ class Field:
 
     def match(self, header: str) -> tuple[int, float | None] | None:
         """How good a name the header is for this field (0 is best), and the factor of its unit, if any."""
+        if found := self._match_words(header):
+            return found
+        # A form adds its own symbols and formulas: "Mass of dry soil (md = m4 - m2), g".
+        parts = re.split(r"[,()\[\]]", re.sub(r"=(?:[^,()]|\([^()]*\))*", "", header[:200]))
+        if not (units := [part for part in parts if self.units.factor(part) is not None]):
+            return None
+        name = " ".join(part for part in parts if part != units[-1])
+        if found := self._match_words(f"{name} {units[-1]}"):
+            return found
+        bare = _SYMBOL.sub(lambda symbol: " ′ " if re.search("[′'’]", symbol[0]) else " ", name)
+        for text in (bare, *re.findall(r"\(((?:[^\s()]+ ){2,}[^\s()]+)\)", header[:200])):
+            if _words(text) and (found := self._match_words(f"{text} {units[-1]}")):
+                return found[0] + _LOOSE, found[1]
+        return None
+
+    def _match_words(self, header: str) -> tuple[int, float | None] | None:
         words = _words(header)
         for count in range(len(words), 0, -1):
             factor = self.units.factor(" ".join(words[count:]))
@@ -145,16 +172,19 @@ class Field:
                 return self._stems.index(stem), factor
             if any(self._stems[a] | self._stems[b] == stem for a in within for b in within):
                 return within[0], factor
-        # Beside a unit, a short bracket is the form's own symbol: "Mass of can (M1), g".
-        for symbol in re.findall(r"\(\w{1,3}\)", header[:200])[:3]:
-            if (found := self.match(header.replace(symbol, " "))) and found[1]:
-                return found
         return None
+
+    def word_value(self, text: str) -> float | None:
+        """What a word among the numbers stands for: 0, or NaN for a caption such as "Unloading"."""
+        word = "".join(_words(text))
+        if word in self.zero_words:
+            return 0.0
+        return math.nan if word in ("loading", "unloading", "reloading", "rebound") else None
 
     def parse(self, text: str) -> float:
         """NaN for an empty cell. Raises ValueError."""
-        if "".join(_words(text)) in self.zero_words:
-            return 0.0
+        if (value := self.word_value(text)) is not None:
+            return value
         return parse_number(text, None if "," in text else ".")
 
     def fault(self, value: float) -> str | None:
@@ -175,18 +205,20 @@ SAMPLE = Field(
     "borehole, location, site, soil, soil id",
     is_text=True,
 )
-DEPTH = Field("depth", "depth m, depth cm, depth of sampling m", is_text=True)
+DEPTH = Field("depth", "depth m, depth cm, depth of sampling m, sample depth m", is_text=True)
 W = Field("w_pct", "water content, natural water content, water, wc, mc, nmc, wn, ω", PERCENT, high=3000)
 LL = Field("ll", "liquid limit, wl", PERCENT, 5, 1500, zero_words=_NP)
 PL = Field("pl", "plastic limit, wp", PERCENT, 2, 1000, zero_words=_NP)
 PI = Field("pi", "plasticity index, plastic index, ip", PERCENT, high=1500, zero_words=_NP)
-CLAY = Field("clay", "clay fraction, clay content, clay 0.002 mm, clay 2um", PERCENT, high=100)
+CLAY = Field("clay", "clay fraction, clay content, clay 0.002 mm, clay 2um, clay 2 um", PERCENT, high=100)
 GS = Field("gs", "specific gravity, particle density", Units("", {"gcm3 mgm3": 1}), 1.1, 5.5)
 DRY_DENSITY = Field("dry_density_g_cm3", "dry unit weight, rho d, rhod, gamma d, gammad", DENSITY, 0.03, 3.5)
 E0 = Field("e0", "initial void ratio, eo, e 0", NUMBER, TINY, 40)
 HEIGHT = Field("height_mm", "initial height, h0, h, length, initial length", MM, 3, 1000)
 DIAMETER = Field("diameter_mm", "initial diameter, dia", MM, 10, 1000)
-TEMPERATURE = Field("temperature_c", "temp, t, test temperature", CELSIUS, 0, 45)
+TEMPERATURE = Field(
+    "temperature_c", "temp, t, test temperature, test temperature tf, lab temperature", CELSIUS, 0, 45
+)
 TIME = Field("time_min", "elapsed time, load step time, elapsed, t", MINUTES, unit_needed=True)
 STRAIN = Field(
     "strain_pct", "vertical strain, relative settlement, swell", PERCENT, -100, 100, unit_needed=True
@@ -205,7 +237,12 @@ SETTLEMENT = Field(
     1000,
 )
 DIAL = Field(
-    "dial_mm", "dial reading, final dial reading, dial gauge, dial gauge reading, reading", MM, -200, 200
+    "dial_mm",
+    "dial reading, final dial reading, dial gauge, dial gauge reading, reading, "
+    "deformation dial, deformation dial reading, vertical dial reading, strain dial reading",
+    MM,
+    -200,
+    200,
 )
 CV = Field("cv_m2_yr", "coefficient of consolidation", M2_YR, TINY, unit_needed=True)
 DRAINAGE = Field("drainage", is_text=True)
@@ -218,7 +255,7 @@ SIZE = Field(
     unit_needed=True,
     zero_words=("pan", "receiver"),
 )
-PASSING = Field("passing_pct", "cumulative passing", PERCENT, high=100)
+PASSING = Field("passing_pct", "cumulative passing, combined passing", PERCENT, high=100)
 VOID_RATIO = Field("void_ratio", "e, voids ratio, final void ratio", NUMBER, TINY, 40)
 CELL = Field("cell_kpa", "cell stress, confining stress, sigma3, s3, minor principal stress", KPA)
 DEVIATOR = Field(
@@ -236,7 +273,8 @@ PORE_WATER = Field(
 )
 FINES = Field(
     "fines",
-    "fines content, passing 200, passing no 200, p200, passing 75um, passing 0.075 mm, fines 0.075 mm, silt and clay",
+    "fines content, passing 200, passing no 200, p200, p 200, passing 75um, passing 0.075 mm, fines 0.075 mm, "
+    "silt and clay, fine, passing no 200 sieve, passing 200 sieve",
     PERCENT,
     high=100,
 )

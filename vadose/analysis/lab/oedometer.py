@@ -23,7 +23,17 @@ _OVERBURDEN = Field(
     "overburden_kpa", "overburden stress, effective overburden stress, sigma v0", f.KPA, f.TINY
 )
 _HEIGHTS = Field("final_height_mm", "current height", f.MM, 1, 1000)
-_READINGS = (f.STRESS, f.VOID_RATIO, f.STRAIN, f.SETTLEMENT, f.DIAL, f.HEIGHT, _HEIGHTS, f.E0)
+_STEP = Field("step_settlement_mm", "load step settlement, incremental settlement", f.MM, -1000, 1000)
+_TOTALS = f"if each settlement is that of its own step, call the column {_STEP.key}"
+_READINGS = (f.STRESS, f.VOID_RATIO, f.STRAIN, _STEP, f.SETTLEMENT, f.DIAL, f.HEIGHT, _HEIGHTS, f.E0)
+
+
+def _running_total(sample: Sample, stress: Floats) -> Floats:
+    total, top = sample.column(f.SETTLEMENT), int(np.argmax(stress))
+    eased = top > 1 and top + 1 < len(total) and stress[top + 1] >= stress[top] / 4
+    if eased and abs(total[top + 1] - total[top]) > np.ptp(total[: top + 1]):
+        raise sample.rows[top + 1].error(f"the specimen rebounds more than all the loads moved it; {_TOTALS}")
+    return total
 
 
 def _strain(sample: Sample, stress: Floats, e0: float | None) -> tuple[Floats, bool]:
@@ -32,9 +42,11 @@ def _strain(sample: Sample, stress: Floats, e0: float | None) -> tuple[Floats, b
         e = sample.column(f.VOID_RATIO)
         return ((e0 or e[0]) - e) / (1 + (e0 or e[0])), e0 is None
     if sample.has(f.SETTLEMENT) and (sample.has(f.HEIGHT) or not sample.has(f.STRAIN)):
-        strain, from_first = sample.column(f.SETTLEMENT) / sample.need(f.HEIGHT), False
+        strain, from_first = _running_total(sample, stress) / sample.need(f.HEIGHT), False
     elif sample.has(f.STRAIN):
         strain, from_first = sample.column(f.STRAIN) / 100, False
+    elif sample.has(_STEP):
+        strain, from_first = np.cumsum(sample.column(_STEP)) / sample.need(f.HEIGHT), False
     elif sample.has(f.DIAL):
         dial = sample.column(f.DIAL)
         strain, from_first = (dial - dial[0]) / sample.need(f.HEIGHT), True
@@ -44,7 +56,11 @@ def _strain(sample: Sample, stress: Floats, e0: float | None) -> tuple[Floats, b
         return 1 - height / (first_mm or height[0]), first_mm is None
     else:
         raise sample.rows[0].lacks(f.VOID_RATIO, f.SETTLEMENT, f.DIAL, f.STRAIN)
-    # Gauges run either way, but the last and greatest step of loading compresses every soil.
+    return _as_compression(sample, stress, strain, e0), from_first
+
+
+def _as_compression(sample: Sample, stress: Floats, strain: Floats, e0: float | None) -> Floats:
+    """Gauges run either way, but the last and greatest step of loading compresses every soil."""
     top = int(np.argmax(stress))
     before = np.flatnonzero(stress[:top] <= stress[top] / 1.3)
     if before.size and strain[top] < strain[before[-1]]:
@@ -54,7 +70,7 @@ def _strain(sample: Sample, stress: Floats, e0: float | None) -> tuple[Floats, b
             raise row.error(
                 f"a strain of {100 * value:.0f} % leaves no voids; check the units and the height"
             )
-    return strain, from_first
+    return strain
 
 
 @dataclass(frozen=True)
@@ -104,6 +120,8 @@ def _add_steps(result: Compression, sample: Sample, stress: Floats, strain: Floa
         before_kpa, before = kpa, now
     if (more := len(result.warnings) - 4) > 0:
         result.warnings[4:] = [f"and so in {more} more rows"]
+    if sample.has(f.SETTLEMENT) and (np.diff(stress) * np.diff(strain) < 0).any():
+        result.warnings.append(_TOTALS)
 
 
 def _add_moduli(result: Compression, stress: Floats, strain: Floats) -> None:
@@ -126,7 +144,8 @@ def _add_moduli(result: Compression, stress: Floats, strain: Floats) -> None:
 def _add_construction(result: Compression, stress: Floats, level: Floats, loading: list[int]) -> None:
     """`level` is the void ratio or, where e0 is not known, the strain in percent with its sign turned."""
     virgin = compression.virgin_line(stress[loading], level[loading])
-    found = compression.casagrande(stress[loading], level[loading])
+    constructions = compression.casagrande(stress[loading], level[loading])
+    found = constructions[0] if constructions else None
     span = np.array([found[1].stress_kpa if found else virgin.stress_kpa, stress.max()])
     series = [
         Series(stress[stress > 0], level[stress > 0]),
@@ -134,7 +153,12 @@ def _add_construction(result: Compression, stress: Floats, level: Floats, loadin
     ]
     if found:
         result.preconsolidation_kpa, tangent = found
-        if np.min(-np.diff(level[loading]) / np.diff(np.log10(stress[loading]))) > virgin.index / 2:
+        low, high = min(kpa for kpa, _ in constructions), max(kpa for kpa, _ in constructions)
+        if high > 1.5 * low:
+            result.warnings.append(
+                f"bends nearly as sharp put the preconsolidation pressure anywhere from {low:.0f} to {high:.0f} kPa"
+            )
+        elif np.min(-np.diff(level[loading]) / np.diff(np.log10(stress[loading]))) > virgin.index / 2:
             result.warnings.append("the bend is slight, so the preconsolidation pressure is uncertain")
         span = np.array([tangent.stress_kpa, 2.5 * found[0]])
         series += [
@@ -204,16 +228,21 @@ class Swell:
     rise_pct: Floats = field(metadata=UNLISTED)
 
 
+def _swell_strain(sample: Sample, stress: Floats) -> Floats:
+    """The gauge comes first: void ratios worked out from it are rounded, which shifts the crossing."""
+    gauge = f.DIAL if sample.has(f.DIAL) else f.SETTLEMENT
+    height_mm = sample.rows[0].get(f.HEIGHT) or sample.rows[0].get(_HEIGHTS)
+    if height_mm and all(row.has(gauge) for row in sample.rows):
+        moved_mm = sample.column(gauge) - sample.rows[0].get(f.DIAL, 0.0)
+        return _as_compression(sample, stress, moved_mm / height_mm, sample.get(f.E0))
+    if not any(map(sample.has, (f.VOID_RATIO, f.HEIGHT, _HEIGHTS, f.STRAIN))):
+        raise sample.rows[0].lacks(f.HEIGHT, f.VOID_RATIO)
+    return _strain(sample, stress, sample.get(f.E0))[0]
+
+
 def _swell(sample: Sample) -> Swell:
     stress = sample.column(f.STRESS)
-    if (
-        not sample.has(f.VOID_RATIO)
-        and not sample.has(f.HEIGHT)
-        and not sample.has(_HEIGHTS)
-        and not sample.has(f.STRAIN)
-    ):
-        raise sample.rows[0].lacks(f.HEIGHT, f.VOID_RATIO)
-    rise = 0 - 100 * _strain(sample, stress, sample.get(f.E0))[0]
+    rise = 0 - 100 * _swell_strain(sample, stress)
     top = int(np.argmax(stress)) + 1
     most = int(np.argmax(rise[:top]))
     if rise[most] <= 0:

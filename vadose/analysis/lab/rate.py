@@ -42,7 +42,7 @@ def _by_root_time(rate: Rate, t: Floats, d: Floats) -> tuple[list[Series], float
     rate.t90_min = fit.t90
     if fit.early_points < 3:
         rate.warnings.append("the root-time line rests on two readings")
-    if t[0] == 0 and fit.d0 - d[0] > (fit.d90 - fit.d0) / 0.9:
+    if fit.d0 > fit.d100 - fit.d0:
         rate.warnings.append("most of the movement came before the first readings, so cv may be far too low")
     span = np.array([0, 1.15 * fit.t90**0.5])
     series = [
@@ -57,12 +57,14 @@ def _by_log_time(rate: Rate, t: Floats, d: Floats) -> list[Series]:
     fit = log_time(t, d)
     rate.t50_min, rate.secondary_mm_per_cycle = fit.t50, fit.secondary_slope
     early, late = np.array([fit.t50 / 2, 1.5 * fit.t100]), np.array([fit.t100 / 2, t[-1]])
+    start = [t[t > 0][0], fit.t100]
     return [
         Series(
             early, fit.d100 + fit.primary_slope * np.log10(early / fit.t100), "dashed", "steepest tangent", 1
         ),
         Series(late, fit.d100 + fit.secondary_slope * np.log10(late / fit.t100), "dashed", "secondary", 2),
-        *(Series([t[t > 0][0], fit.t100], [level, level], "guide") for level in (fit.d0, fit.d100)),
+        Series(start, [fit.d0] * 2, "dashed", "0 and 100 %", 4),
+        Series(start, [fit.d100] * 2, "dashed", colour=4),
         Series([fit.t50], [(fit.d0 + fit.d100) / 2], "mark", f"t50 = {fit.t50:.3g} min", 6),
     ]
 

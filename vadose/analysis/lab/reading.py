@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 from itertools import pairwise, zip_longest
 from pathlib import Path
@@ -10,10 +11,11 @@ from pathlib import Path
 from vadose.analysis.lab.fields import DEPTH, PERCENT, SAMPLE, Field
 from vadose.analysis.lab.sheets import LabSheet, Row, best_columns
 from vadose.errors import InputError
+from vadose.tables.files import MOST_WHOLE_MB, check_size, open_tables
 from vadose.tables.grid import Block, Grid
-from vadose.tables.header import find_header
+from vadose.tables.header import Header, header_at, is_data
 from vadose.tables.numbers import is_number
-from vadose.tables.read import Table, read_rows, read_table
+from vadose.tables.read import Table
 
 MOST_ROWS = 200_000
 
@@ -32,22 +34,48 @@ class _Turned(Grid):
         return InputError(f"{self.path}{f', column {row}' if row else ''}: {cause}")
 
 
+def _headers(grid: Grid) -> Iterator[Header]:
+    """Each row that could be the header, alone and joined to a row of subheadings."""
+    for index, (row, below) in enumerate(pairwise(grid.head[:30])):
+        if not any(map(is_data, row.cells)):
+            yield (header := header_at(grid, index))
+            if not header.below and not any(map(is_data, below.cells)):
+                names = [lower or upper for upper, lower in zip_longest(row.cells, below.cells, fillvalue="")]
+                yield replace(header, names=names, units=[""] * len(names), first_row=below.number + 1)
+
+
 def _open(path: Path, fields: Sequence[Field]) -> Table:
-    expect = [name for column in fields for name in (column.key, *column.spellings)]
-    table = read_table(path, expect)
-    if len(best_columns(table.columns, fields)) < 2:
-        rows = [row.cells for row in read_rows(path) if len(row.cells) > 1]
-        if len(rows) < 100 and len(best_columns([cells[0] for cells in rows], fields)) >= 2:
-            turned = _Turned(path, rows)
-            return Table(turned, find_header(turned, expect))
-    return table
+    def named(headers: Sequence[str]) -> int:
+        return len(best_columns(headers, fields))
+
+    check_size(path, MOST_WHOLE_MB)
+    grid, likeliest = open_tables(path, [x for column in fields for x in (column.key, *column.spellings)])[0]
+    # The common reader knows exact names only, and may take a constant's line for the header.
+    header = max([likeliest, *_headers(grid)], key=lambda header: named(header.labels))
+    if named(header.labels) < 2:
+        rows = [row.cells for row in grid.rows() if len(row.cells) > 1]
+        if len(rows) < 100 and named([cells[0] for cells in rows]) >= 2:
+            grid = _Turned(path, rows)
+            header = header_at(grid, 0)
+    return Table(grid, header)
+
+
+def _columns(table: Table, fields: Sequence[Field]) -> dict[Field, list[str]]:
+    chosen = dict(best_columns(table.columns, fields))
+    # Forms write "@ 1.5 m" over each group of trials, with no label. They must not be averaged as one.
+    for header in table.columns:
+        texts = [text for text in table.texts(header) if text]
+        is_depth = len(texts) > 1 and all(re.fullmatch(r"@? ?\d[\d.,]* ?m", text) for text in texts)
+        if is_depth and not any(header in headers for headers in chosen.values()):
+            chosen.setdefault(DEPTH, [header])
+    return chosen
 
 
 def _numbers(table: Table, header: str, column: Field) -> list[float]:
     try:
         return list(table.numbers(header).tolist())
     except InputError:
-        if not column.zero_words:
+        if all(column.word_value(text) is None for text in table.texts(header)):
             raise
     values = []
     for index, text in enumerate(table.texts(header)):
@@ -116,13 +144,8 @@ def _stated_units(settings: Mapping[str, str], fields: Sequence[Field]) -> dict[
         if name.endswith("_unit"):
             column = _setting_for(name.removesuffix("_unit"), fields)
             if not (factor := column.units.factor(unit)):
-                known = (
-                    ", ".join(
-                        spellings.split()[0] for spellings, size in column.units.factors.items() if size
-                    )
-                    or "none"
-                )
-                raise InputError(f"--set {name}: {unit!r} is not one of its units ({known})")
+                known = ", ".join(names.split()[0] for names, size in column.units.factors.items() if size)
+                raise InputError(f"--set {name}: {unit!r} is not one of its units ({known or 'none'})")
             factors[column] = factor
     return factors
 
@@ -166,14 +189,14 @@ def read_sheet(path: Path, fields: Sequence[Field], settings: Mapping[str, str] 
     if len(table) > MOST_ROWS:
         raise InputError(f"{path} has {len(table):,} rows, and the limit for a lab sheet is {MOST_ROWS:,}")
     sheet = LabSheet(path, [Row(str(table.error(i, "")).removesuffix(": ")) for i in range(len(table))])
-    units, chosen = _stated_units(settings, fields), best_columns(table.columns, fields)
+    units, chosen = _stated_units(settings, fields), _columns(table, fields)
     for column, (header, *rivals) in chosen.items():
         texts = table.texts(header)
         if any(table.texts(rival) != texts for rival in rivals):
             raise InputError(f"{path}: {header!r} and {rivals[0]!r} both give {column.key}; rename one")
         if column.is_text:
             for row, text in zip(sheet.rows, texts, strict=True):
-                row.texts |= {column: text} if text else {}
+                row.texts |= {column: text.lstrip("@ ") if column is DEPTH else text} if text else {}
         else:
             found = column.match(header)
             factor = units.get(column, found[1] if found else None)

@@ -21,7 +21,10 @@ from vadose.tables.sheet import Sheet
 _LAYER = Field("layer", "stratum, layer name", is_text=True)
 _THICKNESS = Field("thickness_m", "layer thickness, h", f.METRES, 0.001, 500)
 _INITIAL = Field(
-    "overburden_kpa", "initial stress, initial effective stress, sigma0, sigma v0, p0", f.KPA, f.TINY
+    "overburden_kpa",
+    "overburden stress, initial stress, initial effective stress, sigma0, sigma 0, sigma v0, p0",
+    f.KPA,
+    f.TINY,
 )
 _WEIGHT = Field("unit_weight_kn_m3", "gamma, bulk unit weight", f.UNIT_WEIGHT, 5, 30)
 _WATER_TABLE = Field("water_table_m", "water table depth", f.METRES)

@@ -19,17 +19,26 @@ from vadose.tables.sheet import Sheet
 
 COHESION = Field("cohesion_kpa", "c", f.KPA, high=1e4)
 FRICTION = Field("friction_deg", "friction angle, phi", f.DEGREES, high=65)
-SUCTION = Field("suction_kpa", "matric suction, suction at failure, matric suction at failure", f.KPA, -1e4)
+SUCTION = Field(
+    "suction_kpa", "matric suction, suction at failure, matric suction at failure, hm at failure", f.KPA, -1e4
+)
 _LOAD = Field("load_n", "vertical load, force, vertical force", f.NEWTONS, -100, unit_needed=True)
-_STRESS = Field("stress_kpa", "vertical stress, compressive stress", f.KPA, -100)
+_STRESS = Field(
+    "stress_kpa", "vertical stress, compressive stress, unconfined compressive stress", f.KPA, -100
+)
 _MAJOR = Field("sigma1_kpa", "s1, major principal stress", f.KPA)
 _EFFECTIVE = Field("effective_cell_kpa", "effective cell stress, effective confining stress", f.KPA)
 _MINOR_AT_FAILURE = Field("effective_sigma3_kpa", "effective s3, effective minor principal stress", f.KPA)
 _MAJOR_AT_FAILURE = Field("effective_sigma1_kpa", "effective s1, effective major principal stress", f.KPA)
 _PORE_AIR = Field(
-    "pore_air_kpa", "pore air stress, excess pore air, excess pore air stress, ua, delta ua", f.KPA, -100
+    "pore_air_kpa",
+    "pore air stress, excess pore air, excess pore air stress, ua, delta ua, pore stress ua",
+    f.KPA,
+    -100,
 )
-_INITIAL_SUCTION = Field("initial_suction_kpa", "initial matric suction, applied suction", f.KPA)
+_INITIAL_SUCTION = Field(
+    "initial_suction_kpa", "initial matric suction, applied suction, applied matric suction, hm", f.KPA
+)
 _HELD = {
     "cohesion": "the best line has a negative cohesion, so it is drawn through the origin",
     "friction": "the best line slopes down, so it is drawn level",
@@ -140,6 +149,11 @@ def _failure(sample: Sample, row: Row) -> Failure:
             raise row.error(
                 f"suction_kpa is {suction:g}, but the pore pressures give {implied:g}; "
                 f"if it is the suction before shearing, call the column {_INITIAL_SUCTION.key}"
+            )
+        if suction is None and implied < 0:
+            raise row.error(
+                "the pore water pressure is above the pore air pressure; "
+                f"if they are changes during shearing, add {_INITIAL_SUCTION.key}"
             )
         suction = implied if suction is None else suction
     elif suction is None and row.get(_INITIAL_SUCTION):

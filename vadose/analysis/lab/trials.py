@@ -11,9 +11,9 @@ from vadose.analysis.lab.sheets import LabSheet, Row
 from vadose.soil import classification, index
 from vadose.tables.sheet import Cell, Sheet
 
-CAN = Field("can_g", "can mass, empty can, empty can mass", GRAMS)
-CAN_WET = Field("can_wet_g", "can wet mass", GRAMS, TINY)
-CAN_DRY = Field("can_dry_g", "can dry mass", GRAMS, TINY)
+CAN = Field("can_g", "can mass, empty can, empty can mass, shrinkage can mass", GRAMS)
+CAN_WET = Field("can_wet_g", "can wet mass, shrinkage can wet mass", GRAMS, TINY)
+CAN_DRY = Field("can_dry_g", "can dry mass, shrinkage can dry mass", GRAMS, TINY)
 WET = Field("wet_g", "wet mass, mass", GRAMS, TINY)
 DRY = Field("dry_g", "dry mass, ms", GRAMS, TINY)
 WEIGHINGS = (CAN, CAN_WET, CAN_DRY, WET, DRY, W)
