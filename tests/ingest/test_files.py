@@ -10,7 +10,7 @@ from vadose.ingest.files import import_file
 from vadose.store import readings
 from vadose.tables import text
 
-ROWS = [f"{START_S + 900 * i},{60 if i % 7 == 3 else 20 + i / 1000},{i + 1}" for i in range(3000)]
+ROWS = [f"{START_S + 900 * i},{60 if i % 7 == 4 else 20 + i / 1000},{i + 1}" for i in range(3000)]
 
 
 @pytest.fixture(autouse=True)

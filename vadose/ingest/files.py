@@ -19,6 +19,9 @@ from vadose.site.settings import Site
 from vadose.store import readings
 from vadose.store.channels import load_channels
 from vadose.store.database import Store
+from vadose.store.summaries import load_summaries
+
+_DAY_MS = 86_400_000
 
 
 class UnknownFileError(InputError):
@@ -128,9 +131,11 @@ def _count_flags(store: Store, summary: Summary, written: list[tuple[Series, Out
         if not (new := outcome.verdict == NEW).any():
             continue
         times_ms = outcome.time_ms[new]
-        stored = readings.load(
-            store, ids[series.channel], int(times_ms.min()), int(times_ms.max()), GOOD_BELOW
-        )
+        key, first_ms, last_ms = ids[series.channel], int(times_ms.min()), int(times_ms.max())
+        blocks = load_summaries(store, [key], first_ms // _DAY_MS - 1, last_ms // _DAY_MS + 1, blocks=True)
+        if (blocks["count"] == blocks["readings"]).all():
+            continue
+        stored = readings.load(store, key, first_ms, last_ms, GOOD_BELOW)
         for flags in np.unique(stored["flags"]).tolist():
             if len(rows := series.rows[new][np.isin(times_ms, stored["time"][stored["flags"] == flags])]):
                 summary.flagged += len(rows)

@@ -37,8 +37,8 @@ def refresh(
     rows = readings.load(store, key, *_widen(store, key, channel, (first_ms, last_ms)))
     is_fresh = np.zeros(len(rows), bool)
     if fresh is not None:
-        places = np.searchsorted(rows["time"], fresh["time"])
-        rows, is_fresh = np.insert(rows, places, fresh), np.insert(is_fresh, places, True)
+        order = np.argsort(np.append(rows["time"], fresh["time"]), kind="stable")
+        rows, is_fresh = np.concatenate([rows, fresh]).take(order), order >= len(rows)
     start = int(np.searchsorted(rows["time"], first_ms))
     stop = int(np.searchsorted(rows["time"], last_ms, "right"))
     if start == stop:
@@ -52,18 +52,18 @@ def refresh(
     toggled = new["flags"] ^ old["flags"]
     revalued = (new["value"] != old["value"]) & ~(np.isnan(new["value"]) & np.isnan(old["value"]))
     differs = revalued | (toggled != 0)
-    readings.insert(store, key, new[is_fresh])
+    readings.insert(store, key, added := new.compress(is_fresh))
     readings.update(store, key, new[differs & ~is_fresh])
 
     forced = is_fresh | (new["time"] >= span.first_ms) & (new["time"] <= span.last_ms) & bool(span.resend)
     if (changed := differs | forced).any():
-        summarise(store, key, channel, new["time"][changed])
+        summarise(store, key, channel, new["time"][changed], new)
         outbox.enqueue(store, key, _spans(new["time"], changed))
     if toggled[-1] & quality.LATCHED and (after := readings.step(store, key, int(new["time"][-1]), 1)):
         far = readings.step(store, key, after.time_ms, 5000)
         stale.push(store, Stale(key, after.time_ms, far.time_ms if far else LATEST_MS))
     telling = new["time"][forced | revalued | (toggled & _UNSOUND != 0)]
-    return new[is_fresh], (int(telling[0]), int(telling[-1])) if len(telling) else None
+    return added, (int(telling[0]), int(telling[-1])) if len(telling) else None
 
 
 def dependent_spans(store: Store, channels: Channels, changes: dict[int, Span]) -> list[Stale]:
@@ -82,14 +82,22 @@ def dependent_spans(store: Store, channels: Channels, changes: dict[int, Span]) 
     return work
 
 
-def summarise(store: Store, key: int, channel: Channel, times_ms: Integers) -> None:
-    """Summarise again the days of these times, which are in order."""
+def summarise(
+    store: Store, key: int, channel: Channel, times_ms: Integers, known: Rows | None = None
+) -> None:
+    """Summarise again the days of these times, which are in order. `known` is a stretch that need not be loaded."""
     zone, days, index = parse_zone(channel.timezone), [], 0
     while index < len(times_ms):
         day = day_of(int(times_ms[index]), zone)
         days.append((day, day_start_ms(day, zone), day_start_ms(day + 1, zone)))
         index = max(index + 1, int(times_ms.searchsorted(days[-1][2])))
-    summaries.summarise(store, key, list(dict.fromkeys(days)))
+    first_ms, last_ms = days[0][1], days[-1][2] - 1
+    if known is None:
+        rows = readings.load(store, key, first_ms, last_ms)
+    else:
+        before = readings.load(store, key, first_ms, int(known["time"][0]) - 1)
+        rows = np.concatenate([before, known, readings.load(store, key, int(known["time"][-1]) + 1, last_ms)])
+    summaries.summarise(store, key, list(dict.fromkeys(days)), rows)
 
 
 def _widen(store: Store, key: int, channel: Channel, span: Span) -> Span:

@@ -25,25 +25,6 @@ SUMMARY = [
     ("max", "f8"),
 ]
 
-
-def _statistics(below: int) -> str:
-    return ", ".join(
-        f"{name}(value) FILTER (WHERE flags < {below})" for name in ("count", "sum", "min", "max")
-    )
-
-
-_DAY = "FROM reading WHERE channel = ?1 AND time >= ?3 AND time < ?4"
-# Most days have no flag, and need a third of the sums.
-_FROM_GOOD_READINGS = f"""
-    INSERT INTO summary SELECT 1, ?2, ?1, n, 0, n, total, low, high, n, total, low, high FROM (
-        SELECT count(*) AS n, sum(value) AS total, min(value) AS low, max(value) AS high, max(flags) AS worst {_DAY}
-    ) WHERE worst < {GOOD_BELOW}"""
-_FROM_READINGS = f"""
-    INSERT INTO summary SELECT * FROM (
-        SELECT 1, ?2, ?1, count(*) AS readings, count(*) FILTER (WHERE flags & {Flag.CAVITATION:d}),
-            {_statistics(GOOD_BELOW)}, {_statistics(USABLE_BELOW)}
-        {_DAY}
-    ) WHERE readings > 0"""
 _FROM_DAYS = f"""
     INSERT INTO summary SELECT {BLOCK_DAYS}, ?2, channel, sum(readings), sum(cavitated),
         sum(good), sum(good_sum), min(good_min), max(good_max),
@@ -53,17 +34,44 @@ _FROM_DAYS = f"""
     GROUP BY channel"""
 
 
-def summarise(store: Store, channel: int, days: Sequence[tuple[int, int, int]]) -> None:
-    """Summarise again each (day, its first millisecond, the next day's first)."""
+def summarise(
+    store: Store, channel: int, days: Sequence[tuple[int, int, int]], rows: NDArray[np.void]
+) -> None:
+    """Summarise again each (day, its first millisecond, the next day's first). `rows` has all their readings."""
     blocks = sorted({day - day % BLOCK_DAYS for day, _, _ in days})
     store.db.executemany(
         "DELETE FROM summary WHERE span = ? AND day = ? AND channel = ?",
         [(1, day, channel) for day, _, _ in days] + [(BLOCK_DAYS, block, channel) for block in blocks],
     )
-    for day in days:
-        if not store.db.execute(_FROM_GOOD_READINGS, (channel, *day)).rowcount:
-            store.db.execute(_FROM_READINGS, (channel, *day))
+    query = f"INSERT INTO summary VALUES (1, ?, {channel:d}{', ?' * 10})"
+    store.db.executemany(query, _by_day(days, rows))
     store.db.executemany(_FROM_DAYS, [(channel, block) for block in blocks])
+
+
+def _by_day(days: Sequence[tuple[int, int, int]], rows: NDArray[np.void]) -> list[list[float]]:
+    """The columns of each day that has readings. SQLite stores a NaN as NULL."""
+    import numpy as np
+
+    table = np.array(days)
+    edges = np.searchsorted(rows["time"], table[:, 1:])
+    filled = edges[:, 1] > edges[:, 0]
+
+    def over_days(how: np.ufunc, values: NDArray[np.generic]) -> NDArray[np.float64]:
+        return how.reduceat(np.append(values, 0.0), edges[filled].ravel())[::2]
+
+    flags = rows["flags"]
+    columns = [
+        table[filled, 0],
+        np.diff(edges[filled]).ravel(),
+        over_days(np.add, flags & Flag.CAVITATION > 0),
+    ]
+    for below in (GOOD_BELOW, USABLE_BELOW):
+        value = np.where(flags < below, rows["value"], np.nan)
+        count = over_days(np.add, ~np.isnan(value))
+        total = np.where(count, over_days(np.add, np.where(np.isnan(value), 0, value)), np.nan)
+        columns += [count, total, over_days(np.fmin, value), over_days(np.fmax, value)]
+    lines: list[list[float]] = np.column_stack(columns).tolist()
+    return lines
 
 
 def forget(store: Store, channel: int) -> None:
