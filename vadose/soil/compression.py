@@ -61,7 +61,9 @@ def _indices(stress: Floats, void_ratio: Floats) -> Floats:
 def virgin_line(stress_kpa: Floats, void_ratio: Floats) -> Line:
     """The steepest segment of first loading, by its lower stress. Its index is Cc."""
     if len(stress_kpa) < 2:
-        raise InputError("a compression curve needs two or more rising stresses above 0")
+        raise InputError(
+            "a compression curve needs two or more rising stresses above 0, in the order of the test"
+        )
     indices = _indices(stress_kpa, void_ratio)
     steepest = int(np.argmax(indices.round(9)))
     if indices[steepest] <= 0:

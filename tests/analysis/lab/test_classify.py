@@ -2,6 +2,8 @@ import pytest
 from pytest import approx
 
 from tests.support.lab import column
+from vadose.analysis.lab.classify import CLASSIFY
+from vadose.analysis.lab.result import Choices
 from vadose.errors import InputError
 
 HEADER = "sample,ll,pl,fines,sand,gravel,clay\n"
@@ -107,3 +109,9 @@ def test_one_odd_ags_sample_does_not_stop_the_rest(lab):
     assert "line 4" in odd["warnings"] and "line 6" in text["warnings"] and "line 7" in lab.notes
     assert (good["uscs"], good["fines"]) == ("CH", approx(90))
     assert "the grading is that of A 2.00 m B" in good["warnings"]
+
+
+def test_the_plasticity_chart_reaches_a_bentonite(lab):
+    lab.path.write_text("sample,ll,pl\nA,400,45\n")
+    chart = CLASSIFY.reduce(CLASSIFY.read(lab.path), Choices()).panels[0]
+    assert chart.y_range[1] > 355

@@ -75,12 +75,19 @@ Deformation dial reading (0.01 mm)|Axial load, P (kN)
     assert lab("ucs", tabbed(sheet))[0]["qu_kpa"] == approx(0.2 * 0.98 / 0.0019635, rel=1e-4)
 
 
+def test_a_row_of_units_that_repeats_those_in_the_names(lab):
+    sheet = "thickness_m,overburden_kpa,load_kpa,mv_m2_mn\nm,kPa,kPa,m2/MN\n4,50,100,0.25"
+    assert lab("settlement", sheet)[0]["classical_mm"] == approx(100)
+
+
 @pytest.mark.parametrize(
     ("field", "header", "factor"),
     [
         (f.DRY_DENSITY, "In situ dry density, γd (kg/m3)", 0.001),
         (f.STRESS, "Effective stress, s' (MPa)", 1000),
         (f.DEVIATOR, "Deviator stress at failure (σ1-σ3)f (kPa)", 1),
+        (f.CELL, "Σ3 (KPA)", 1),
+        (f.DRY_DENSITY, "dry_density_g_cm3 (g/cm3)", 1),
         (f.STRESS, "Stress, σ (ksi)", None),
         (f.DIAL, "Dial reading (x10) (mm)", None),
         (f.CV, "cv (10-4) (cm2/s)", None),

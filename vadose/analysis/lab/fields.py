@@ -34,7 +34,9 @@ _SYNONYMS |= {
 _SIGNS = {
     "%": " pct ",
     "σ": "sigma",
+    "Σ": "sigma",
     "φ": "phi",
+    "Φ": "phi",
     "ϕ": "phi",
     "ρ": "rho",
     "γ": "gamma",
@@ -158,7 +160,8 @@ class Field:
         return None
 
     def _match_words(self, header: str) -> tuple[int, float | None] | None:
-        words = _words(header)
+        # A row of units may repeat the name's own, and "thickness_m (m)" is not in mm.
+        words = re.sub(r"( .+)\1$", r"\1", " ".join(_words(header[:200]))).split()
         for count in range(len(words), 0, -1):
             factor = self.units.factor(" ".join(words[count:]))
             stem = _stem(words[:count], self.is_text)
