@@ -15,7 +15,14 @@ def _costs(folder, rows):
     return imported, recalibrated, vadose("readings", "--site", folder, "-o", folder / "readings.csv")
 
 
+def _workbook(folder, rows):
+    import_into(folder, rows)
+    return vadose("export", "--site", folder)
+
+
 def run():
     with tempfile.TemporaryDirectory() as name:
         small, large = (_costs(Path(name) / "site", rows) for rows in (ROWS, 10 * ROWS))
-    return list(map(scaling, ("Import", "Recalibration", "Export to CSV"), small, large))
+        workbooks = [_workbook(Path(name) / "site", rows) for rows in (ROWS // 10, ROWS)]
+    rows = map(scaling, ("Import", "Recalibration", "Export to CSV"), small, large)
+    return [*rows, scaling("Export to a workbook (100,000 values, and 1 million)", *workbooks)]
