@@ -94,7 +94,9 @@ def test_a_pushed_source_is_stored_and_its_bad_payloads_are_shown(tmp_path, mosq
     Record(tmp_path, f"{HEAD}{source}channels = [{{ {suction()} }}]\n")
     with running(tmp_path), Subscriber(mosquitto) as node:
         wait_for(lambda: node.client.publish("field/t", "31.5", 1) and stored(tmp_path))
-        node.client.publish("field/t", "low battery", 1)
+        for payload in ("32", "32", "32", "low battery"):
+            node.client.publish("field/t", payload, 1)
         wait_for(lambda: health_of(tmp_path).sources[0].set_aside == 1)
-    assert {(point.value, point.flags) for point in stored(tmp_path)} == {(31.5, 0)}
+    assert {(point.value, point.flags) for point in stored(tmp_path)} == {(31.5, 0), (32, 0)}
+    assert [point.raw for point in stored(tmp_path)].count(32) == 3  # as tips of a rain gauge would be
     assert "1 messages set aside" in vadose("status", code=1).stdout

@@ -18,7 +18,7 @@ from vadose.ingest.write import write_readings
 from vadose.site.flags import Flag
 from vadose.site.readings import Reading
 from vadose.site.settings import Site
-from vadose.store import readings, targets, untimed
+from vadose.store import targets, untimed
 from vadose.store.channels import load_channels
 from vadose.store.database import Store
 from vadose.store.health import LAST_RUN
@@ -112,25 +112,21 @@ class Recorder(Task):
 
     def _write(self, store: Store, polls: list[Taken]) -> None:
         with store.transaction():
-            timed, doubted = [], []
             for instant, items in polls:
-                for item in items:
-                    if item.time_s is not None:
-                        timed.append(item)
-                    elif instant.doubt and not item.flags & Flag.CLOCK:
-                        doubted.append((instant, item))
-                    else:
-                        timed.append(replace(item, time_s=round(instant.wall_s)))
-            write_readings(store, timed, 0)
-            for instant, item in doubted:
-                _write_untimed(store, instant, item)
+                _write_poll(store, instant, items)
             self._clock.save(store)
 
 
-def _write_untimed(store: Store, instant: Instant, item: Reading) -> None:
-    key, time_s = load_channels(store).id_of(item.channel), round(instant.wall_s)
-    # A clock that starts behind passes times that have readings, and an equal one would be taken for this.
-    while next(readings.stream(store, key, time_s * 1000, time_s * 1000 + 999), None):
-        time_s += 1
-    for _, time_ms in write_readings(store, [replace(item, flags=item.flags | Flag.CLOCK)], time_s):
-        untimed.save(store, [Untimed(key, time_ms, system.boot_id(), instant.uptime_s)])
+def _write_poll(store: Store, instant: Instant, items: list[Reading]) -> None:
+    def can_be_retimed(item: Reading) -> bool:
+        return bool(instant.doubt) and item.time_s is None and not item.flags & Flag.CLOCK
+
+    now_s = round(instant.wall_s)
+    if plain := [item for item in items if not can_be_retimed(item)]:
+        write_readings(store, plain, now_s)
+    if early := [replace(item, flags=item.flags | Flag.CLOCK) for item in items if can_be_retimed(item)]:
+        ids, boot = load_channels(store).ids, system.boot_id()
+        written = write_readings(store, early, now_s)
+        untimed.save(
+            store, [Untimed(ids[name], time_ms, boot, instant.uptime_s) for name, time_ms in written]
+        )
