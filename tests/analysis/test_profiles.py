@@ -8,15 +8,19 @@ from hypothesis import strategies as st
 from tests.support.analysis import SEASONS, day, level, solling
 from tests.support.record import START_S, Record, by_hand, suction
 from vadose.analysis.colours import depth_colours, spread_colours
+from vadose.analysis.daily import load_levels
 from vadose.analysis.periods import periods
-from vadose.analysis.profiles import Selection, build_profiles, site_profiles
+from vadose.analysis.profiles import Selection, build_profiles
 from vadose.analysis.readings import choose_channels
 from vadose.errors import InputError
 
 
 def rows_of(record, selection=None, **options):
     with record.open() as store:
-        return site_profiles(store, record.site.settings.seasons, selection or Selection(), **options).rows
+        seasons, selection = record.site.settings.seasons, selection or Selection()
+        first_day, last_day = selection.span(seasons)
+        levels = load_levels(store, first_day=first_day, last_day=last_day, **options)
+    return build_profiles(levels, seasons, selection).rows
 
 
 def test_solling(tmp_path, data):

@@ -4,7 +4,6 @@ import subprocess
 import sys
 
 import vadose as package
-from tests.support.servers import free_port
 from vadose.demo.sdi12 import BusServer, SimulatedBus
 from vadose.drivers import load_site
 
@@ -47,7 +46,7 @@ def test_check_names_each_part_that_fails(vadose, tmp_path, influx):
         (tmp_path / "site.toml").write_text(
             '[site]\nname = "x"\ntimezone = "UTC"\n'
             + source.format("there", bus.url)
-            + source.format("gone", f"socket://127.0.0.1:{free_port()}")
+            + source.format("gone", tmp_path / "no-such-port")
             + '[[soils]]\nname = "clay"\ntop_m = 0\nbottom_m = 1\nswcc = "none.csv"\n'
             + f'[influxdb]\nurl = "{influx.url}"\n'
         )

@@ -5,13 +5,14 @@ import pytest
 from tests.support.dashboard import DAY_S, SETTINGS, ask, client_of
 from tests.support.record import START_S
 from tests.support.servers import wait_for
-from vadose.analysis.profiles import Selection, site_profiles
+from vadose.analysis.daily import load_levels
+from vadose.analysis.profiles import Selection, build_profiles
 from vadose.dashboards.api import results
 
 
 def agrees(client, record, selection, **parameters):
     with record.open() as store:
-        wanted = site_profiles(store, record.site.settings.seasons, selection)
+        wanted = build_profiles(load_levels(store), record.site.settings.seasons, selection)
     found = ask(client, "profiles", **parameters)
     assert [tuple(row.values())[:-1] for row in found["rows"]] == wanted.rows != []
     assert found["cautions"] == wanted.cautions

@@ -6,7 +6,8 @@ import pytest
 
 from tests.support.files import save, save_workbook, unix
 from vadose.errors import InputError
-from vadose.tables.read import read_rows, read_table, read_text
+from vadose.tables.files import open_grids
+from vadose.tables.read import read_table, read_text
 
 CLEAN = "sample,suction_kpa,w_pct\nTé-1,33,45.5\nTé-1,1500,\nTP 2,0.5,30.25\n"
 SEMICOLONS = CLEAN.replace(",", ";").replace(".", ",")
@@ -98,7 +99,8 @@ def ods_row(times, columns):
 
 
 def test_open_document(tmp_path):
-    assert read_rows(save_ods(tmp_path, ods_row(2, 2))) == [(1, ["2.5", "2.5"]), (2, ["2.5", "2.5"])]
+    (grid,) = open_grids(save_ods(tmp_path, ods_row(2, 2)), None)
+    assert list(grid.rows()) == [(1, ["2.5", "2.5"]), (2, ["2.5", "2.5"])]
 
 
 def test_dates_with_a_column_of_clock_times(tmp_path):
@@ -187,3 +189,8 @@ def test_a_typed_sheet_may_end_in_a_short_row(tmp_path):
 def test_three_decimals_throughout_show_that_a_comma_marks_thousands(tmp_path):
     table = read_table(save(tmp_path, 's,w\n10,45.123\n"1,000",30.321\n'))
     assert (table.numbers("s").tolist(), table.numbers("w").tolist()) == ([10, 1000], [45.123, 30.321])
+
+
+def test_a_run_of_dashes_is_an_empty_cell(tmp_path):
+    table = read_table(save(tmp_path, "blows,w_pct\n25,40\n-----,20\n——,21\n"))
+    assert np.isnan(table.numbers("blows")).tolist() == [False, True, True]

@@ -1,19 +1,18 @@
 """Profiles of suction and water content with depth. They need NumPy and the daily summaries, nothing more."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
-from vadose.analysis.daily import PROFILED, Floats, Integers, Level, load_levels
+from vadose.analysis.daily import Floats, Integers, Level
 from vadose.analysis.periods import DATED, By, Period, period_names, periods
 from vadose.errors import InputError
 from vadose.site.days import day_number
 from vadose.site.units import UNITS, Quantity
-from vadose.store.database import Store
 from vadose.tables.sheet import Sheet
 
 
@@ -75,20 +74,6 @@ class Profiles:
 
     def sheet(self) -> Sheet:
         return Sheet(ProfileRow._fields, self.rows, "profiles")
-
-
-def site_profiles(
-    store: Store,
-    seasons: Mapping[str, str],
-    selection: Selection,
-    station: str | None = None,
-    quantities: Collection[Quantity] = PROFILED,
-    *,
-    flagged_too: bool = False,
-) -> Profiles:
-    """`seasons` is `site.settings.seasons`. Only the days that the selection covers are read."""
-    levels = load_levels(store, station, quantities, *selection.span(seasons), flagged_too=flagged_too)
-    return build_profiles(levels, seasons, selection)
 
 
 def build_profiles(levels: Sequence[Level], seasons: Mapping[str, str], selection: Selection) -> Profiles:

@@ -2,30 +2,27 @@
 
 import os
 import sys
-from importlib import import_module
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from vadose import __version__
-from vadose.cli import options
-from vadose.errors import VadoseError
-
-# Each module has `register(app)`. The order is that of the help page.
-_MODULES = (
-    "setup",
-    "demo",
-    "service",
-    "imports",
-    "record",
-    "analysis",
-    "ground",
-    "curves",
-    "lab",
-    "scan",
-    "grafana",
+from vadose.cli import (
+    analysis,
+    curves,
+    demo,
+    grafana,
+    ground,
+    imports,
+    lab,
+    options,
+    record,
+    scan,
+    service,
+    setup,
 )
+from vadose.errors import VadoseError
 
 app = typer.Typer(
     help="Log soil suction and water content, build seasonal profiles, and compare them with lab curves.",
@@ -53,9 +50,8 @@ def _common(
     options.default_site = site or Path()
 
 
-for _name in _MODULES:
-    if os.path.exists(f"{__path__[0]}/{_name}.py") or os.path.isdir(f"{__path__[0]}/{_name}"):
-        import_module(f"{__name__}.{_name}").register(app)
+for _module in (setup, demo, scan, service, imports, record, analysis, ground, grafana, curves, lab):
+    _module.register(app)
 
 
 def main() -> None:

@@ -7,15 +7,16 @@ import tempfile
 import time
 from contextlib import suppress
 
+from vadose.analysis.results import record_mark, settings_mark
 from vadose.daemon.board import Board, log
 from vadose.daemon.worker import Task
 from vadose.errors import VadoseError
 from vadose.site.services import BackupSettings
 from vadose.site.settings import Site
-from vadose.store import backup, stale
+from vadose.store import backup, readings, stale
+from vadose.store.channels import load_channels
 from vadose.store.database import Store
 from vadose.store.problems import SETTINGS
-from vadose.store.summaries import BLOCK_DAYS
 
 REBUILD_LIMIT_S = 1800.0
 FIRST_REBUILD_S = 5.0  # after a start, so that the inboxes go first
@@ -50,12 +51,8 @@ class Rebuild(Task):
 
     def _state(self, store: Store) -> object:
         """What changes whenever the results would, or None while there are no readings."""
-        totals = store.db.execute(
-            f"""SELECT count(*), total(readings), total(good), total(good_sum), total(usable_sum),
-            (SELECT max(id) FROM note) FROM summary WHERE span = {BLOCK_DAYS}"""
-        ).fetchone()
-        paths = [self._site.folder / name for soil in self._site.settings.soils for name in soil.files]
-        return (totals, [path.exists() and path.stat().st_mtime_ns for path in paths]) if totals[0] else None
+        has_readings = any(readings.extent(store, key) for key in load_channels(store).by_id)
+        return (record_mark(store), settings_mark(self._site)) if has_readings else None
 
     def _run_child(self) -> str | None:
         """Gives what went wrong."""

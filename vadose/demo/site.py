@@ -42,7 +42,9 @@ def build_demo(folder: Path) -> Ground:
 
 def point_at_bus(folder: Path, url: str) -> None:
     settings = folder / SETTINGS_FILE
-    settings.write_text(re.sub(r"socket://127\.0\.0\.1:\d+", url, settings.read_text("utf-8")), "utf-8")
+    settings.write_text(
+        re.sub(r"simulated-bus|socket://127\.0\.0\.1:\d+", url, settings.read_text("utf-8")), "utf-8"
+    )
 
 
 def _write_files(folder: Path) -> None:

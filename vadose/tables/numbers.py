@@ -27,7 +27,7 @@ _MISSING = {
     "#n/d",
 }
 _MISSING |= {"null", "none", "nil", "nd", "n.d.", "nat", "missing", "no data", "\\n", "?", "."}
-_MISSING |= {"-", "--", "---", "–", "—", "−"}
+_MISSING |= {dash * count for dash in "-–—−" for count in range(1, 21)}
 
 _SIGNS = str.maketrans("−–‐‑’٫", "----'.")
 _GROUPED = re.compile(r"([+-]?[1-9]\d{0,2}([ ',.])(?:\d{2,3}\2)*\d{3})(?:(?!\2)[.,](\d*))?")

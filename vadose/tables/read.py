@@ -13,8 +13,8 @@ from vadose.errors import InputError
 from vadose.tables.body import Body
 from vadose.tables.clock import in_zone
 from vadose.tables.dates import DateOrder, parse_stamps
-from vadose.tables.files import MOST_WHOLE_MB, check_size, open_grids, open_tables
-from vadose.tables.grid import Grid, Row
+from vadose.tables.files import MOST_WHOLE_MB, check_size, open_tables
+from vadose.tables.grid import Grid
 from vadose.tables.header import Header, is_data
 from vadose.tables.numbers import MISSING_NUMBER, is_missing, parse_numbers
 from vadose.tables.text import open_text
@@ -134,9 +134,3 @@ def read_text(path: Path) -> str:
     check_size(path, MOST_WHOLE_MB)
     with open_text(path) as file:
         return file.read()
-
-
-def read_rows(path: Path, sheet: str | None = None) -> list[Row]:
-    """The rows that are not empty, of a text file or of the first tab that has any."""
-    check_size(path, MOST_WHOLE_MB)
-    return next((list(grid.rows()) for grid in open_grids(path, sheet) if grid.head), [])
