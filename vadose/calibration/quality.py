@@ -157,7 +157,8 @@ def _partial_dropouts(stretch: Stretch, value: Floats, silent: Mask) -> Mask:
         signal < 0.8 * np.minimum(*sides)
     )
     ends = [np.fmax(*(_shifted(silent.astype(float), way * by) for by in (1, 2))) == 1 for way in (-1, 1)]
-    return partial | ends[0] & ends[1]  # an island in a dropout has nothing sound to be judged by
+    partial |= ends[0] & ends[1]  # an island in a dropout has nothing sound to be judged by
+    return partial
 
 
 def _stuck(quantity: Quantity, times_s: Integers, raw: Floats, value: Floats) -> Mask:

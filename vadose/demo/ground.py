@@ -70,7 +70,7 @@ class Ground:
         spells, boiled_s = [], None
         times_s = self._days * DAY_S
         for time_s, suction_kpa in zip(
-            times_s.tolist(), self.suction_kpa(1.0 * times_s, depth_m), strict=True
+            times_s.tolist(), self.suction_kpa(times_s.astype(np.float64), depth_m), strict=True
         ):
             if boiled_s is None and suction_kpa >= BOILS_KPA - 1:
                 boiled_s = time_s

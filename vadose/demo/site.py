@@ -78,7 +78,7 @@ def _add_history(store: Store, site: Site, ground: Ground, now_s: int) -> None:
                         store, "Simulated: refilled after the rains began", refilled_s, name, refill=True
                     )
         times_s = np.arange((after_s // _HOUR_S + 1) * _HOUR_S, now_s, _HOUR_S)
-        history = raw_readings(ground, 1.0 * times_s, _HOUR_S)
+        history = raw_readings(ground, times_s.astype(np.float64), _HOUR_S)
         write(store, [Arrival(name, times_s, raw, Repeats.READING) for name, raw in history.items()])
 
     # The tube is swiped every third morning. The export repeats earlier swipes, as real ones do.
