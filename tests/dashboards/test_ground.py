@@ -1,9 +1,12 @@
+from itertools import pairwise
+
 import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import SIZES, chart, chromium, drawn, open_view, visit
 from tests.support.dashboard import MARKUP, ask, client_of, csv_rows, rebuild, serving
-from tests.support.ground import STRENGTH, VOIDS, soil, worked_site
+from tests.support.ground import STRENGTH, VOIDS, daily_site, soil, worked_site
+from tests.support.record import suction
 
 
 @pytest.fixture(scope="module")
@@ -46,6 +49,18 @@ def test_the_page_draws_the_worked_case(browser, worked, size):
         with page.expect_download() as waiting:
             chart(page, "Heave").get_by_role("button", name="Data").click()
         assert csv_rows(waiting.value.path().read_bytes())[1]["heave_mm"] == "108.2353"
+
+
+def test_the_dates_of_a_long_record_do_not_overlap_on_a_phone(browser, tmp_path):
+    record = daily_site(
+        tmp_path, soil(VOIDS), [suction("upper", 0.5)], upper=[10 + n / 20 for n in range(880)]
+    )
+    rebuild(record.folder)
+    with serving(lambda: record.site) as url, visit(browser, url, "phone") as page:
+        open_view(page, "Ground")
+        boxes = [label.bounding_box() for label in chart(page, "Heave").locator(".xtick text").all()]
+    assert len(boxes) >= 2
+    assert all(left["x"] + left["width"] < right["x"] for left, right in pairwise(boxes))
 
 
 def test_the_page_names_the_keys_to_add(browser, record):

@@ -26,6 +26,10 @@ export const axis = (title, more = {}) => ({
   ...more,
 });
 
+/** Dates stay level, so a phone has room for only a few. */
+export const dateAxis = (title, more = {}) =>
+  axis(title, { type: "date", tickangle: 0, nticks: innerWidth < 700 ? 3 : 0, ...more });
+
 /** Downwards from the surface, unless that would squeeze a deep nest of sensors into a strip. */
 export function depthAxis(rows) {
   const depths = rows.length ? rows.map((row) => row.depth_m) : [0, 1];

@@ -1,6 +1,6 @@
 // The figures against time: lines with their ranges, rain, flags and notes; and the heat map.
 
-import { INK, axis, logScale, wrapped } from "./chart.js";
+import { INK, axis, dateAxis, logScale, wrapped } from "./chart.js";
 import {
   QUANTITIES,
   clockMs,
@@ -20,14 +20,7 @@ const WHEN = "%{x|%Y-%m-%d %H:%M}";
 const MARGIN = { l: 72, r: 12, t: 8, b: 60 };
 
 // Times go to Plotly as text: it would shift a number into the browser's own zone.
-const timeAxis = (site, span) =>
-  axis(`Time (${site.timezone})`, {
-    type: "date",
-    range: span.map(clockText),
-    fixedrange: false,
-    tickangle: 0,
-    nticks: innerWidth < 700 ? 3 : 0,
-  });
+const timeAxis = (site, span) => dateAxis(`Time (${site.timezone})`, { range: span.map(clockText), fixedrange: false });
 const middles = (times, step_s) => times.map((time) => clockMs(time) + step_s * 500);
 const stepName = (step_s) => ({ 3600: "hour", 86400: "day" })[step_s] ?? duration(step_s);
 

@@ -1,7 +1,7 @@
 // Ground: shear strength against depth in each season, and the heave and shrinkage of the surface.
 
 import { get } from "../api.js";
-import { Chart, INK, axis, depthAxis } from "../chart.js";
+import { Chart, INK, axis, dateAxis, depthAxis } from "../chart.js";
 import { card, el, fill, labelled, list, refill, select, setOptions, table } from "../dom.js";
 import { clockMs, depth, distinct, number } from "../format.js";
 import { builtState } from "../rebuilt.js";
@@ -106,7 +106,7 @@ function heaveFigure(rows, headline, station) {
   }
   return {
     groups,
-    layout: { xaxis: axis("Day", { type: "date", nticks: 5, tickangle: 0 }), yaxis: axis("Heave +, shrinkage − (mm)", { zeroline: true }) },
+    layout: { xaxis: dateAxis("Day"), yaxis: axis("Heave +, shrinkage − (mm)", { zeroline: true }) },
     caption: headline,
     data: ["ground", { station, show: "heave" }],
   };
