@@ -14,7 +14,8 @@ from pathlib import Path
 import psutil
 
 from benchmarks import sites
-from benchmarks.common import Row
+from benchmarks.common import Row, vadose
+from benchmarks.weewx_peer import weewx_after_a_report
 from tests.support.pty import Pty
 from tests.support.record import HEAD
 from tests.support.servers import Influx, Mosquitto, wait_for
@@ -71,6 +72,13 @@ def _idle(site: Path) -> bool:
     return not state.recalculating and not any(target.backlog for target in state.outbox)
 
 
+def _resting(process: psutil.Process, seconds: float) -> tuple[float, float]:
+    """MiB at the end of that time, and the percentage of a core used in it."""
+    before = sum(process.cpu_times()[:2])
+    time.sleep(seconds)
+    return process.memory_info().rss / 2**20, 100 * (sum(process.cpu_times()[:2]) - before) / seconds
+
+
 def _at_rest(seconds: float) -> Row:
     with _servers() as (folder, servers), Pty(folder / "tty", counting_bus()) as pty:
         site = sites.empty_site(folder / "site", 8, nest(pty.path, every="1min") + servers)
@@ -81,14 +89,13 @@ def _at_rest(seconds: float) -> Row:
             wait_for(lambda: _idle(site) and any(site.glob("exports/*")) and not process.children(), 600)
             assert all(service.get(f"/api/v1/{page}")[0] == 200 for page in PAGES)
             time.sleep(15)
-            before = sum(process.cpu_times()[:2])
-            time.sleep(seconds)
-            cpu_pct = 100 * (sum(process.cpu_times()[:2]) - before) / seconds
-            mib = process.memory_info().rss / 2**20
+            mib, cpu_pct = _resting(process, seconds)
+    with weewx_after_a_report() as peer:
+        peer_mib, peer_pct = _resting(peer, seconds)
     return Row(
         "The service at rest, with dashboard, InfluxDB and MQTT, after a catch-up and a rebuild",
         f"{mib:.0f} MiB, {cpu_pct:.2f} % of a core (a poll a minute)",
-        "",
+        f"WeeWX: {peer_mib:.0f} MiB, {peer_pct:.2f} % (a report a minute)",
         "at most 80 MiB and 0.5 %",
         mib <= 80 and cpu_pct <= 0.5,
     )
@@ -114,7 +121,7 @@ def _growth(polls: int) -> Row:
 
 
 def _on_time(rows: int) -> Row:
-    """The sensor notes when it is asked, while the service imports, recalibrates and catches up."""
+    """The sensor notes when it is asked, through an import, a recalibration, a catch-up and an export."""
     asked, bus = [], counting_bus()
     measure = bus.sensors["1"]
     bus.sensors["1"] = lambda: asked.append(time.time()) or measure()
@@ -131,12 +138,13 @@ def _on_time(rows: int) -> Row:
             settings.write_text(settings.read_text().replace('unit = "hPa"', 'unit = "hPa", scale = 1.01'))
             wait_for(lambda: not _idle(site) and "has changed" in (site / "vadose.log").read_text())
             wait_for(lambda: time.sleep(1) or _idle(site), 900)
+            vadose("export", "--site", site)
         times = asked[began:]
         assert len(stored(site, "t")) == len(asked)
     missed = sum(int(b) - int(a) - 1 for a, b in itertools.pairwise(times))
     late_ms = [1000 * (when % 1) for when in times]
     return Row(
-        f"Polls every second during an import, recalibration and catch-up of {10 * rows:,} values",
+        f"Polls every second during an import, recalibration, catch-up and export of {10 * rows:,} values",
         f"{len(times)} polls, {missed} missed; late by {statistics.median(late_ms):.0f} ms (median), "
         f"{max(late_ms):.0f} ms at most",
         "",
