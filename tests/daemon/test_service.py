@@ -125,6 +125,13 @@ def test_once_polls_forwards_and_exits(tmp_path, sensor, influx, vadose):
     assert "no such port" in vadose("status", code=1).stdout and stored(tmp_path) == [point]
 
 
+def test_an_error_from_influxdb_does_not_double_the_log(tmp_path, sensor, influx):
+    (tmp_path / "site.toml").write_text(HEAD + nest(sensor.path) + to_influx(influx.url))
+    with Process(tmp_path) as service:
+        wait_for(lambda: "created the database" in service.stderr)  # which follows a 404
+    assert service.stderr.count("stopped") == 1
+
+
 def test_a_long_interval_is_polled_at_the_start_but_not_again_after_a_restart(tmp_path, sensor, monkeypatch):
     monkeypatch.setattr("vadose.daemon.service._FIRST_POLL_S", 0)
     (tmp_path / "site.toml").write_text(HEAD + nest(sensor.path, every="9000d"))

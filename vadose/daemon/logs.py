@@ -23,6 +23,7 @@ def logging_to(folder: Path | None) -> Iterator[None]:
             )
     logging.raiseExceptions = False  # on a full disk, each line would print a traceback
     log.setLevel(logging.INFO)
+    log.propagate = False  # influxdb-client gives the root logger a handler, which would repeat each line
     for handler in handlers:
         if folder:
             handler.setFormatter(logging.Formatter("%(asctime)s %(message)s", "%Y-%m-%dT%H:%M:%S%z"))
@@ -30,6 +31,7 @@ def logging_to(folder: Path | None) -> Iterator[None]:
     try:
         yield
     finally:
+        log.propagate = True
         for handler in handlers:
             log.removeHandler(handler)
             with suppress(OSError):
