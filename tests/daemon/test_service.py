@@ -12,6 +12,7 @@ from contextlib import closing
 
 import pytest
 
+from tests.support.dashboard import rebuild
 from tests.support.faults import run_faults
 from tests.support.pty import Pty
 from tests.support.record import HEAD, Record, by_hand, suction
@@ -27,6 +28,7 @@ from tests.support.service import (
     stored,
     to_influx,
 )
+from vadose.analysis.results import load_results
 from vadose.daemon import jobs, recorder
 from vadose.daemon.board import Board
 from vadose.daemon.clock import Clock
@@ -263,6 +265,18 @@ def test_a_busy_port_is_told_and_taken_once_free(tmp_path, sensor):
         squatter.close()
         wait_for(lambda: "dashboard: working again" in log_of(tmp_path))
         socket.create_connection(("127.0.0.1", port)).close()
+
+
+def test_the_service_does_not_hold_results_in_memory(tmp_path, monkeypatch):
+    monkeypatch.setattr(jobs, "FIRST_REBUILD_S", 600)
+    record = Record(tmp_path, by_hand(suction()))
+    record.add("t", [10])
+    rebuild(tmp_path)
+    held = load_results(record.site)
+    assert held and load_results(record.site) is held
+    with running(tmp_path):
+        wait_for(lambda: load_results(record.site) is not held)
+    assert load_results(record.site) == held
 
 
 def test_results_are_rebuilt_at_low_priority_and_only_after_a_change(tmp_path, monkeypatch):

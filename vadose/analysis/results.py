@@ -64,6 +64,11 @@ def load_results(site: Site) -> dict[str, Any] | None:
         return None
 
 
+def forget_results() -> None:
+    """Ten years of them take several MiB once parsed, and are quickly read again."""
+    _parse.cache_clear()
+
+
 @lru_cache(maxsize=1)
 def _parse(path: Path, *_version: int) -> dict[str, Any] | None:
     results = json.loads(path.read_bytes())

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import NamedTuple, Self
 
 from vadose import __version__
+from vadose.analysis.results import forget_results
 from vadose.daemon import system
 from vadose.daemon.alerts import Alerts
 from vadose.daemon.board import Board, describe, log
@@ -121,6 +122,7 @@ class Service:
             self._chores()
 
     def _chores(self) -> None:
+        forget_results()
         system.release_memory()
         hung = [w for _, w in self._workers.values() if isinstance(w.task, Polling) and w.busy_s > HUNG_S]
         for worker in hung:
