@@ -4,7 +4,7 @@ import time
 from urllib.request import urlopen
 
 from benchmarks.common import Row
-from benchmarks.sites import big_site
+from benchmarks.sites import clay_site
 from tests.support.dashboard import rebuild, serving
 from vadose.analysis.results import freshness
 from vadose.dashboards import levels
@@ -25,9 +25,9 @@ QUERIES = {
     "series, a year": f"series?{_STATION}&from=2025-01-01&{_END}",
     "series, 800 days": f"series?{_STATION}&from=2023-10-24&{_END}",  # the most that is drawn by the day
     "series, everything": f"series?{_STATION}",
-    "series, everything, 32 channels": "series",
-    "heat map, a week": f"heatmap?{_STATION}&from=2025-12-25&{_END}",
-    "heat map, everything": f"heatmap?{_STATION}",
+    "series, everything, every channel": "series",
+    "heat map, a week": f"heatmap?{_STATION}&quantity=suction&from=2025-12-25&{_END}",
+    "heat map, everything": f"heatmap?{_STATION}&quantity=suction",
     "profiles, one year": f"profiles?{_STATION}&year=2025",
     "profiles, one day": f"profiles?{_STATION}&day=2025-07-01",
     "profiles, all years together": _POOLED,
@@ -36,6 +36,8 @@ QUERIES = {
     "profiles, each month of each year (API only)": f"profiles?{_STATION}&by=month",
     "profiles, the whole record as a range": f"profiles?{_STATION}&by=range&from=2016-01-01&{_END}",
     "field against lab": f"comparison?{_STATION}",
+    "estimated suction": f"estimated?{_STATION}",
+    "ground": f"ground?{_STATION}",
     "exports": "exports",
     "envelope": f"envelope?{_STATION}",
 }
@@ -51,11 +53,16 @@ def run() -> list[Row]:
 
 
 def _site(years):
-    site = load_site(big_site(years))
+    site = load_site(clay_site(years))
     with open_record(site) as store:
         if freshness(site, store) != "current":
             rebuild(site.folder)
     return lambda: site
+
+
+def _ask(url, query):
+    with urlopen(f"{url}api/v1/{query}") as reply:
+        reply.read()
 
 
 def _row(name, urls, query, before=lambda: None) -> Row:
@@ -63,10 +70,10 @@ def _row(name, urls, query, before=lambda: None) -> Row:
     times_ms = [[], []]
     for _ in range(REPEATS):
         for url, taken in zip(urls, times_ms, strict=True):
+            _ask(url, query)  # the two sites share this process, and would empty each other's caches
             before()
             start = time.perf_counter()
-            with urlopen(f"{url}api/v1/{query}") as reply:
-                reply.read()
+            _ask(url, query)
             taken.append(1000 * (time.perf_counter() - start))
     large, small = map(min, times_ms)
     ours = f"{large:.1f} ms ({large / small:.1f} times)"

@@ -21,7 +21,7 @@ from tests.support.record import HEAD
 from tests.support.servers import Influx, Mosquitto, wait_for
 from tests.support.service import Process, counting_bus, health_of, nest, stored, to_influx, to_mqtt
 
-PAGES = ("site", "latest", "health", "series", "profiles", "comparison")
+PAGES = ("site", "latest", "health", "series?station=pit0", "profiles?station=pit0", "comparison", "ground")
 
 # The real service, but each poll follows the last at once and is dated 15 minutes after it.
 HURRIED = """
@@ -81,19 +81,21 @@ def _resting(process: psutil.Process, seconds: float) -> tuple[float, float]:
 
 def _at_rest(seconds: float) -> Row:
     with _servers() as (folder, servers), Pty(folder / "tty", counting_bus()) as pty:
-        site = sites.empty_site(folder / "site", 8, nest(pty.path, every="1min") + servers)
-        sites.fill(site, sites.ROWS_A_YEAR, 8)
+        site = shutil.copytree(sites.clay_site(10), folder / "site", ignore=shutil.ignore_patterns("exports"))
+        with open(site / "site.toml", "a") as settings:
+            settings.write(nest(pty.path, every="1min") + servers)
         with Process(site) as service:
             assert service.url
             process = psutil.Process(service.process.pid)
-            wait_for(lambda: _idle(site) and any(site.glob("exports/*")) and not process.children(), 600)
+            wait_for(lambda: time.sleep(1) or _idle(site), 900)
+            wait_for(lambda: any(site.glob("exports/*")) and not process.children(), 600)
             assert all(service.get(f"/api/v1/{page}")[0] == 200 for page in PAGES)
             time.sleep(15)
             mib, cpu_pct = _resting(process, seconds)
     with weewx_after_a_report() as peer:
         peer_mib, peer_pct = _resting(peer, seconds)
     return Row(
-        "The service at rest, with dashboard, InfluxDB and MQTT, after a catch-up and a rebuild",
+        "The service at rest, with dashboard, InfluxDB and MQTT, after a catch-up and a rebuild of ten years",
         f"{mib:.0f} MiB, {cpu_pct:.2f} % of a core (a poll a minute)",
         f"WeeWX: {peer_mib:.0f} MiB, {peer_pct:.2f} % (a report a minute)",
         "at most 80 MiB and 0.5 %",

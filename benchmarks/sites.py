@@ -6,6 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from tests.support.dashboard import retention_pct
+from tests.support.ground import STRENGTH, VOIDS, soil
 from vadose.drivers import load_site
 from vadose.ingest.match import Repeats
 from vadose.ingest.upkeep import open_record
@@ -81,3 +83,31 @@ def big_site(years):
     if not folder.exists():
         fill(empty_site(folder.with_suffix(".part"), 32), years * ROWS_A_YEAR, 32).rename(folder)
     return folder
+
+
+def clay_site(years):
+    """The big site with a soil and a daily water content profile, so that every page has something to show."""
+    folder = CACHE / f"clay-{years}y"
+    if folder.exists():
+        return folder
+    draft = shutil.copytree(big_site(years), folder.with_suffix(".part"), dirs_exist_ok=True)
+    depths_m = [0.1, *(0.2 * n for n in range(1, 9))]
+    entries = "".join(
+        f'  {{ name = "w{n}", quantity = "water_content", station = "pit0", depth_m = {depth_m:.1f} }},\n'
+        for n, depth_m in enumerate(depths_m)
+    )
+    tube = f'[[sources]]\nname = "tube"\ndriver = "manual"\nchannels = [\n{entries}]\n'
+    (draft / "site.toml").write_text(settings(32, tube + soil(f'{STRENGTH}{VOIDS}swcc = "swcc.csv"')))
+    points = "".join(f"{kpa},{retention_pct(kpa) / 100}\n" for kpa in (1, 5, 10, 20, 40, 80, 200, 500, 1500))
+    (draft / "swcc.csv").write_text("suction_kpa,theta\n" + points)
+    with open_record(load_site(draft)) as store:
+        for times_s, raw in stretches(years * ROWS_A_YEAR, 8, 96 * 200):
+            kpa = raw[::96] / -10
+            water = retention_pct(
+                np.column_stack([3 * kpa[:, 0], kpa])
+            )  # the top is too dry for a tensiometer
+            write(
+                store,
+                [Arrival(f"w{n}", times_s[::96], pct, Repeats.CONFLICT) for n, pct in enumerate(water.T)],
+            )
+    return draft.rename(folder)
