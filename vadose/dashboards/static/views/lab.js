@@ -1,7 +1,7 @@
 // Field against lab: pairs of suction and water content over each soil's retention curve.
 
 import { get } from "../api.js";
-import { Chart, INK, axis, dateAxis, logScale } from "../chart.js";
+import { Chart, INK, axis, logScale } from "../chart.js";
 import { card, el, fill, labelled, list, refill, select, setOptions, table } from "../dom.js";
 import { depth, distinct, number } from "../format.js";
 import { builtState } from "../rebuilt.js";
@@ -22,7 +22,7 @@ function estimatedFigure(page, levels) {
   const scale = logScale(levels.flatMap((level) => level.suction_kpa));
   return {
     groups,
-    layout: { xaxis: dateAxis("Day"), yaxis: axis("Estimated suction (kPa)", scale) },
+    layout: { xaxis: axis("Day", { type: "date" }), yaxis: axis("Estimated suction (kPa)", scale) },
     caption: "Not measured: read off the lab curve from water content, where suction is beyond a tensiometer's range.",
     data: ["estimated", { station: page.station }],
   };
