@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tests.support.dashboard import retention_pct
+from tests.support.dashboard import retention_pct, write_lab_curve
 from tests.support.ground import STRENGTH, VOIDS, soil
 from vadose.drivers import load_site
 from vadose.ingest.match import Repeats
@@ -98,14 +98,12 @@ def clay_site(years):
     )
     tube = f'[[sources]]\nname = "tube"\ndriver = "manual"\nchannels = [\n{entries}]\n'
     (draft / "site.toml").write_text(settings(32, tube + soil(f'{STRENGTH}{VOIDS}swcc = "swcc.csv"')))
-    points = "".join(f"{kpa},{retention_pct(kpa) / 100}\n" for kpa in (1, 5, 10, 20, 40, 80, 200, 500, 1500))
-    (draft / "swcc.csv").write_text("suction_kpa,theta\n" + points)
+    write_lab_curve(draft)
     with open_record(load_site(draft)) as store:
         for times_s, raw in stretches(years * ROWS_A_YEAR, 8, 96 * 200):
             kpa = raw[::96] / -10
-            water = retention_pct(
-                np.column_stack([3 * kpa[:, 0], kpa])
-            )  # the top is too dry for a tensiometer
+            # The top is too dry for a tensiometer.
+            water = retention_pct(np.column_stack([3 * kpa[:, 0], kpa]))
             write(
                 store,
                 [Arrival(f"w{n}", times_s[::96], pct, Repeats.CONFLICT) for n, pct in enumerate(water.T)],

@@ -53,11 +53,15 @@ def retention_pct(suction_kpa):
     return 50 / (1 + (suction_kpa / 40) ** 1.5) ** (1 / 3)
 
 
+def write_lab_curve(folder):
+    points = "".join(f"{kpa},{retention_pct(kpa) / 100}\n" for kpa in (1, 5, 10, 20, 40, 80, 200, 500, 1500))
+    (folder / "swcc.csv").write_text("suction_kpa,theta\n" + points)
+
+
 def example(folder):
     """Two years from 2023-11-14, hourly. t100 has one peak of 300 kPa and a gap; t50 cavitates at the end."""
     record = Record(folder, SETTINGS)
-    points = "".join(f"{kpa},{retention_pct(kpa) / 100}\n" for kpa in (1, 5, 10, 20, 40, 80, 200, 500, 1500))
-    (folder / "swcc.csv").write_text("suction_kpa,theta\n" + points)
+    write_lab_curve(folder)
     times_s = START_S + 1800 + 3600 * np.arange(730 * 24)
     days = (times_s - START_S) / DAY_S
     shallow = 35 + 25 * np.sin(2 * np.pi * days / 365) + 2.5 * np.maximum(days - 700, 0)
